@@ -1,0 +1,1 @@
+"""The control room: operator orders and the state of the fleet."""

@@ -1,0 +1,1 @@
+"""RailCab: co-simulation of rail convoys."""

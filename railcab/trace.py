@@ -1,0 +1,57 @@
+"""What a run records: a row per vehicle and tick, events, and totals."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """True values. Position, speed, gap and charge are those at `t`; the rest act from `t` to the next tick."""
+
+    t: float
+    vehicle: str
+    position: float
+    speed: float
+    acceleration: float
+    gap: float | None
+    gap_source: str | None
+    thrust: float
+    brake_force: float
+    charge: float
+    transfer_power: float
+    stator_current: float
+    stator_frequency: float
+    secondary_current: float
+    secondary_frequency: float
+    role: str
+    master: bool
+    safe_gap: float | None  # the steady gap that the cab's supervisor asks for
+    promise: float | None  # the deceleration that the cab has promised not to exceed
+    supervised: bool  # the supervisor or the watchdog overrode the controller
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A line of the event log.
+
+    `source` is `scenario` for what was scripted (`kind` is then its `do`, and a fault's `details` hold
+    `until`, None for good), `monitor` for what the world found wrong, or else the node that noted it.
+    """
+
+    t: float
+    source: str
+    kind: str
+    text: str
+    details: dict[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    """The world's account of the run so far."""
+
+    sim_seconds: float
+    collisions: int
+    min_gap: float | None
+    violations: dict[str, int]  # counts by monitor, other than collisions
+    radio: dict[str, int]  # sent, delivered, lost; a message counts once per addressee
+    vehicles: dict[str, dict[str, float]]  # energy_mj, distance, final_charge, ...
+    energy: dict[str, float]  # the fleet's balance: terms ending in _mj, and the relative `residual`

@@ -1,0 +1,1 @@
+"""What every node and the world share. Nothing here does I/O or reads a clock."""

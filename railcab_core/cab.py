@@ -1,0 +1,64 @@
+"""A cab's data sheet. "Paper" is Henke and others, Convoy Operation of Linear Motor Driven Railway Vehicles."""
+
+from dataclasses import dataclass
+
+GRAVITY = 9.81  # m/s²
+
+# Four vehicles half a length apart average 0.62 of lone drag in the wind tunnel. The leader is taken to
+# keep all of its drag, so each follower keeps (4·0.62 − 1)/3 = 0.49. The shape of the fade is assumed.
+SLIPSTREAM_SAVING = 0.65
+SLIPSTREAM_FADE = 1.77  # vehicle lengths at which the saving has halved
+
+
+@dataclass(frozen=True, slots=True)
+class RangeSensor:
+    """A sensor whose error never exceeds max(error, relative_error · distance)."""
+
+    min_range: float
+    max_range: float
+    period: float
+    error: float
+    relative_error: float = 0.0
+
+    def error_at(self, distance: float) -> float:
+        relative = self.relative_error * distance
+        return relative if relative > self.error else self.error
+
+
+@dataclass(frozen=True, slots=True)
+class CabType:
+    """Every parameter of a cab, in SI. Those not marked "paper" or "data sheet" are assumed."""
+
+    length: float = 3.4  # paper
+    mass: float = 1625.0  # paper: 1,300 N give 0.8 m/s²
+    max_speed: float = 10.0  # paper
+    max_thrust: float = 1300.0  # paper
+    max_transfer_power: float = 4000.0  # paper
+    brake_deceleration: float = 2.2  # emergency braking force over mass; stops within the paper's 25 m
+    actuator_delay: float = 0.1
+    rolling_resistance: float = 0.002  # of weight
+    curve_resistance: float = 0.1  # m; of weight, once divided by the radius
+    drag: float = 0.42  # N per (m/s)²
+    battery_capacity: float = 1.8e6  # J
+    auxiliary_power: float = 200.0
+    max_secondary_current: float = 100.0
+    secondary_resistance: float = 0.04  # Ω, all phases together
+    encoder_drift: float = 0.001  # bound on the encoder's scale error
+    reference_error: float = 0.02  # bound on where a reference point is detected
+    accelerometer_error: float = 0.02
+    radar_beam: float = 0.2793  # rad either side; paper: 16°
+    radar_speed_error: float = 0.12  # data sheet
+    radar: RangeSensor = RangeSensor(1.0, 250.0, 0.06, 0.2)  # data sheet
+    infrared: RangeSensor = RangeSensor(0.05, 15.0, 0.01, 0.05, 0.01)  # paper and data sheet
+    ultrasonic: RangeSensor = RangeSensor(0.02, 5.0, 0.05, 0.004)  # data sheet
+
+    def resistance(self, speed: float, curvature: float, gap: float | None) -> float:
+        """Rolling, curve and air resistance in newtons, `gap` metres behind another vehicle."""
+        drag = self.drag * speed * speed
+        if gap is not None:
+            lengths = max(gap, 0.0) / self.length
+            drag *= 1.0 - SLIPSTREAM_SAVING * SLIPSTREAM_FADE / (SLIPSTREAM_FADE + lengths)
+        return self.mass * GRAVITY * (self.rolling_resistance + self.curve_resistance * curvature) + drag
+
+
+CAB_TYPES = {"railcab": CabType()}

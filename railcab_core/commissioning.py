@@ -1,0 +1,75 @@
+"""What a node is told before it starts, and told again after a restart: the map, data sheets and settings."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railcab_core.cab import CabType
+from railcab_core.track import Track
+
+Safety = Literal["contract", "strict", "none"]
+
+
+@dataclass(frozen=True, slots=True)
+class ControllerChoice:
+    name: str = "braking_distance"
+    parameters: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """A vehicle as it stands at tick 0."""
+
+    name: str
+    type: CabType
+    position: float
+    speed: float
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """What is the same for every node."""
+
+    step: float
+    track: Track
+    radio_period: float
+    radio_delay: float  # the most that the link takes when healthy
+
+    def ticks(self, seconds: float) -> int:
+        """The nearest whole number of ticks, and at least one."""
+        return max(1, round(seconds / self.step))
+
+
+@dataclass(frozen=True, slots=True)
+class CabSetup:
+    name: str
+    site: Site
+    own: Placement
+    ahead: Placement | None  # on a loop, the foremost cab has the hindmost ahead of it ...
+    lap: float  # ... and adds this to that cab's positions
+    behind: str | None
+    target_speed: float
+    controller: ControllerChoice
+    safety: Safety
+    gap: float
+    critical_distance: float
+    promise_horizon: float
+    role: Literal["cab"] = "cab"
+
+
+@dataclass(frozen=True, slots=True)
+class TrackSetup:
+    name: str
+    site: Site
+    fleet: tuple[Placement, ...]  # front to back
+    role: Literal["track"] = "track"
+
+
+@dataclass(frozen=True, slots=True)
+class ControlRoomSetup:
+    name: str
+    site: Site
+    fleet: tuple[Placement, ...]  # front to back
+    role: Literal["control_room"] = "control_room"
+
+
+Setup = CabSetup | TrackSetup | ControlRoomSetup

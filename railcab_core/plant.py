@@ -1,0 +1,109 @@
+"""The plant link: what the world tells a node each tick, and what the node answers. All floats are finite."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+from railcab_core.radio import Message, Promise, Role, Source, StatorSetting
+
+
+@dataclass(slots=True)
+class Echo:
+    """One sample of a range sensor. `distance` is None when nothing is in sight."""
+
+    distance: float | None
+    range_rate: float | None = None  # radar only; positive when the gap grows
+
+
+@dataclass(slots=True)
+class Encoder:
+    """The wheel encoder, with the last reference point passed and the count at that moment."""
+
+    count: float
+    speed: float
+    reference_position: float
+    reference_count: float
+
+
+@dataclass(slots=True)
+class Readings:
+    """A vehicle's instruments. A sensor is None between samples, when dead, and when its target is too near."""
+
+    encoder: Encoder | None
+    acceleration: float  # mean over the last tick
+    radar: Echo | None
+    infrared: Echo | None
+    ultrasonic: Echo | None
+    charge: float
+    drive_ok: bool
+    stop: bool  # the on-board emergency switch ...
+    stop_stamp: int  # ... and the tick at which it last moved
+    promises: tuple[Promise, ...]  # held by the watchdog, so they outlive a restart
+
+
+@dataclass(slots=True)
+class Command:
+    """What a vehicle asks of its actuators. The first three act after the actuator delay."""
+
+    thrust: float  # N; the inverter sets the secondary current for it from `stator`
+    current_limit: float  # A of secondary current
+    ceiling: float  # m/s²; the mechanical brake keeps the acceleration at or below this, as far as it can
+    stator: StatorSetting | None  # what the vehicle believes is under it
+    promises: tuple[Promise, ...] = ()  # for the watchdog to keep
+    role: Role = "none"  # this and the rest are for the record only
+    gap_source: Source | None = None
+    safe_gap: float | None = None
+    supervised: bool = False  # the supervisor overrode the controller
+
+
+@dataclass(slots=True)
+class Feed:
+    """Stator sections, by number, that carry one setting for one master."""
+
+    sections: tuple[int, ...]
+    master: str
+    setting: StatorSetting
+
+
+@dataclass(slots=True)
+class OperatorAction:
+    """Something done at the control room's desk. No `vehicles` means the whole fleet."""
+
+    do: Literal["set_speed", "form_convoy", "dissolve_convoy", "hand_over_master", "emergency_stop", "resume"]
+    vehicles: tuple[str, ...] = ()
+    speed: float = 0.0
+
+
+@dataclass(slots=True)
+class Note:
+    """A line for the run's event log."""
+
+    kind: str
+    text: str
+
+
+@dataclass(slots=True)
+class Inputs:
+    """`boot` counts power-ups: when it changes, whoever hosts the node replaces it with a new one."""
+
+    tick: int
+    boot: int
+    radio: list[Message]
+    readings: Readings | None = None
+    actions: list[OperatorAction] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Outputs:
+    """A vehicle answers with `command`, and the track controller with `feeds`."""
+
+    tick: int
+    radio: list[Message]
+    command: Command | None = None
+    feeds: tuple[Feed, ...] | None = None
+    notes: list[Note] = field(default_factory=list)
+
+
+class Node(Protocol):
+    """A node has no I/O, no clock and no global state. In real time it may miss ticks."""
+
+    def step(self, inputs: Inputs) -> Outputs: ...

@@ -1,0 +1,149 @@
+"""Everything that nodes say to one another by radio.
+
+Rules that make loss, delay, duplication and restarts harmless:
+
+- A message states how things stand, never a change, so any later one replaces it.
+- `tick` is when it was sent. Receivers drop what is older than what they hold.
+- `to` names who needs it. The central station delivers it to those alone, so traffic grows linearly.
+- A message is never changed once sent: in one process, sender and receivers share the object.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+TRACK = "track"
+CONTROL_ROOM = "control_room"
+NEVER = -1  # the stamp of something that has not happened
+
+Role = Literal["none", "front", "rear"]
+Source = Literal["radio", "radar", "infrared", "ultrasonic"]
+Status = Literal["ok", "drive_fault", "encoder_fault", "starting"]
+
+
+@dataclass(slots=True)
+class Promise:
+    """The giver will not slow harder than `deceleration`, from any cause, before tick `until`."""
+
+    deceleration: float
+    until: int
+
+
+@dataclass(slots=True)
+class StatorSetting:
+    """Stator current in amperes and frequency in hertz."""
+
+    current: float
+    frequency: float
+
+
+@dataclass(slots=True)
+class StatorPlan:
+    """What a group's sections carry: `present`, and `coming` from tick `switch` on."""
+
+    issued: int
+    master: str
+    present: StatorSetting
+    coming: StatorSetting
+    switch: int
+
+    def at(self, tick: int) -> StatorSetting:
+        return self.coming if tick >= self.switch else self.present
+
+
+@dataclass(slots=True)
+class Beacon:
+    """A vehicle's state. With a status of `encoder_fault` or `starting`, position and speed are void."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    position: float  # of the front end; never wraps
+    position_error: float  # a bound
+    speed: float
+    acceleration: float  # commanded
+    charge: float
+    status: Status
+    emergency: bool
+    role: Role
+    leader: str | None  # of its convoy
+    convoy: int  # stamp of the convoy order that it follows
+    lineup: int  # tick at which the line-up that it holds was decided
+    order: int  # serial of the newest order received: the acknowledgement
+    promise: Promise | None
+    thrust_demand: float
+    power_demand: float
+    master_claim: int  # stamp of the order that made it master; the newest claim in a group wins
+    stator: StatorPlan | None
+    gap: float | None
+    safe_gap: float | None
+    gap_source: Source | None
+    kind: Literal["beacon"] = "beacon"
+
+
+@dataclass(slots=True)
+class Order:
+    """All standing orders for one vehicle. Each part counts only if its stamp (a tick) is the newest seen."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    serial: int
+    speed: float = 0.0
+    speed_stamp: int = NEVER
+    stop: bool = False
+    stop_stamp: int = NEVER
+    members: tuple[str, ...] = ()  # front to back; empty for no convoy
+    elect: bool = False  # the members fill a loop, so any of them can lead
+    convoy_stamp: int = NEVER
+    master_stamp: int = NEVER
+    kind: Literal["order"] = "order"
+
+
+@dataclass(slots=True)
+class Bid:
+    """A member's charge, repeated until it learns the line-up."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    convoy: int
+    charge: float
+    kind: Literal["bid"] = "bid"
+
+
+@dataclass(slots=True)
+class Lineup:
+    """Who leads a convoy. The others follow in the order's sequence, taken as a ring."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    convoy: int
+    decided: int
+    leader: str
+    kind: Literal["lineup"] = "lineup"
+
+
+@dataclass(slots=True)
+class StatorRequest:
+    """The operating point that a master wants for its group."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    setting: StatorSetting
+    kind: Literal["stator_request"] = "stator_request"
+
+
+@dataclass(slots=True)
+class StatorNotice:
+    """The track controller's plan for one group, whose members are `to`."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    plan: StatorPlan
+    kind: Literal["stator_notice"] = "stator_notice"
+
+
+Message = Beacon | Order | Bid | Lineup | StatorRequest | StatorNotice

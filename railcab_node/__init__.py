@@ -1,0 +1,1 @@
+"""The software on board a cab."""

@@ -1,0 +1,1 @@
+"""The stator track controller."""
