@@ -1,0 +1,1 @@
+"""The MQTT side: topics, wire form, connections and brokers."""

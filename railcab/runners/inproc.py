@@ -1,0 +1,54 @@
+"""Runs the world and every node in this process, with no serialisation."""
+
+import os
+import time
+from collections.abc import Callable
+
+from railcab.nodes import Host
+from railcab.recording import Recorder
+from railcab.runners.failure import describe_failure
+from railcab.runners.interrupt import deferred_interrupt
+from railcab.runners.outcome import Outcome
+from railcab.world import World
+
+
+class _NodeFailedError(Exception):
+    pass
+
+
+def run_inproc(world: World, recorder: Recorder, progress: Callable[[int], None] | None) -> Outcome:
+    """Step until the scenario ends, a node raises or the user interrupts. `progress` is told the ticks done."""
+    processes = dict.fromkeys(["world", *world.setups], os.getpid())
+    started = time.perf_counter()
+    broken = None
+    with deferred_interrupt() as interrupt:
+        try:
+            hosts = _build_hosts(world)
+            started = time.perf_counter()
+            while not (world.finished or interrupt.requested):
+                for name, inputs in world.sense().items():
+                    try:
+                        outputs = hosts[name].step(inputs)
+                    except Exception as error:
+                        raise _NodeFailedError(name, error) from error
+                    world.accept(name, outputs)
+                recorder.record(*world.advance())
+                if progress is not None:
+                    progress(world.tick)
+        except _NodeFailedError as failure:
+            name, cause = failure.args
+            broken = f"node {name} failed at tick {world.tick}: {describe_failure(cause)}"
+        except KeyboardInterrupt:
+            interrupt.requested = True
+    interrupted = interrupt.requested and not world.finished
+    return Outcome(processes, time.perf_counter() - started, broken, interrupted)
+
+
+def _build_hosts(world: World) -> dict[str, Host]:
+    hosts = {}
+    for name, setup in world.setups.items():
+        try:
+            hosts[name] = Host(setup)
+        except Exception as error:
+            raise _NodeFailedError(name, error) from error
+    return hosts

@@ -1,0 +1,11 @@
+"""How a run ended, apart from what happened in it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    processes: dict[str, int]  # process id of the world and of every node
+    wall_seconds: float  # stepping and recording, without start-up
+    broken: str | None = None  # what was lost, and when
+    interrupted: bool = False  # by Ctrl-C or SIGTERM
