@@ -1,7 +1,13 @@
-"""One line for an exception that a node raised."""
+"""How a node's failure is told."""
 
 import traceback
 from pathlib import Path
+
+BROKER_LOST = 3  # exit status of a node process whose connection failed
+
+
+class NodeError(Exception):
+    """A node raised, died or cannot be understood. The text names it."""
 
 
 def describe_failure(error: BaseException) -> str:

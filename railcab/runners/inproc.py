@@ -6,14 +6,10 @@ from collections.abc import Callable
 
 from railcab.nodes import Host
 from railcab.recording import Recorder
-from railcab.runners.failure import describe_failure
+from railcab.runners.failure import NodeError, describe_failure
 from railcab.runners.interrupt import deferred_interrupt
 from railcab.runners.outcome import Outcome
 from railcab.world import World
-
-
-class _NodeFailedError(Exception):
-    pass
 
 
 def run_inproc(world: World, recorder: Recorder, progress: Callable[[int], None] | None) -> Outcome:
@@ -30,14 +26,13 @@ def run_inproc(world: World, recorder: Recorder, progress: Callable[[int], None]
                     try:
                         outputs = hosts[name].step(inputs)
                     except Exception as error:
-                        raise _NodeFailedError(name, error) from error
+                        raise _failed(name, error) from error
                     world.accept(name, outputs)
                 recorder.record(*world.advance())
                 if progress is not None:
                     progress(world.tick)
-        except _NodeFailedError as failure:
-            name, cause = failure.args
-            broken = f"node {name} failed at tick {world.tick}: {describe_failure(cause)}"
+        except NodeError as error:
+            broken = f"at tick {world.tick}, {error}"
         except KeyboardInterrupt:
             interrupt.requested = True
     interrupted = interrupt.requested and not world.finished
@@ -50,5 +45,9 @@ def _build_hosts(world: World) -> dict[str, Host]:
         try:
             hosts[name] = Host(setup)
         except Exception as error:
-            raise _NodeFailedError(name, error) from error
+            raise _failed(name, error) from error
     return hosts
+
+
+def _failed(name: str, error: Exception) -> NodeError:
+    return NodeError(f"node {name} failed: {describe_failure(error)}")
