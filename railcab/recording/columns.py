@@ -1,7 +1,7 @@
 """The trace's columns, between rows, Arrow and NumPy.
 
-Arrays are built from and read as raw buffers, because `pyarrow.array` and `to_numpy` import pandas. That would
-cost every run a third of a second and tens of megabytes.
+Arrays are built from and read as raw buffers, because `pyarrow.array` and `to_numpy` import pandas. That
+would cost every run a third of a second and tens of megabytes.
 """
 
 from collections.abc import Sequence

@@ -58,7 +58,7 @@ class Recorder:
             self._files = None
 
     def finish(self, totals: Totals, outcome: Outcome, mode: str) -> Result:
-        """Judge the run and complete the folder. The summary comes last: its presence marks a whole folder."""
+        """Judge the run and complete the folder. The summary comes last, and marks it as whole."""
         if self._rows:
             self._convert()
         summary = summarise(self._scenario, totals, outcome, mode, self._digest.hex())

@@ -63,7 +63,7 @@ def _judge(scenario: Scenario, totals: Totals, outcome: Outcome) -> tuple[str, l
 def _failures(scenario: Scenario, totals: Totals, whole: bool) -> list[str]:
     expect = scenario.expect
     failures = []
-    # Whoever expects a collision is demonstrating one, so too few is a failure too, unless the run was cut short.
+    # Whoever expects a collision is demonstrating one, so too few fail as well, unless the run was cut short.
     if totals.collisions > expect.collisions or (whole and totals.collisions < expect.collisions):
         found = {0: "was no collision", 1: "was 1 collision"}.get(
             totals.collisions, f"were {totals.collisions} collisions"

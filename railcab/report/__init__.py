@@ -1,0 +1,8 @@
+"""Self-contained HTML reports.
+
+`page` and `charts` give the look that every report shares. The other modules make the report of one run.
+"""
+
+from railcab.report.run import write_report
+
+__all__ = ["write_report"]

@@ -1,0 +1,38 @@
+"""The frame of every report: a template that extends page.html becomes one file that needs no network."""
+
+from pathlib import Path
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from railcab.errors import InputError
+from railcab.recording.folder import write_whole
+
+
+def write_page(path: Path, template: str, **content: object) -> None:
+    """Render `template` to `path`. All content is escaped, except the SVG of a `Chart`."""
+    templates = Environment(
+        loader=PackageLoader("railcab.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(number=number, data_url=_data_url)
+    html = templates.get_template(template).render(content)
+    try:
+        write_whole(path, html.encode(errors="replace").decode())  # JSON can hold text that UTF-8 cannot
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the report: {error.strerror}.") from None
+
+
+def number(value: object, digits: int = 4) -> str:
+    """A figure for reading: `digits` significant digits or all of the whole part, and a dash for none."""
+    if not isinstance(value, int | float):
+        return "–"
+    text = f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value + 0.0:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def _data_url(text: str, media_type: str) -> str:
+    return f"data:{media_type};charset=utf-8," + quote(text, safe=" /:;=,()", errors="replace")

@@ -1,0 +1,138 @@
+"""The figures of a run's report, in order. A panel whose columns hold nothing is left out."""
+
+from dataclasses import dataclass
+
+from matplotlib.patches import Patch
+
+from railcab.report.charts import COLOURS, Chart, house_style, to_chart
+from railcab.report.gap_panels import gap_charts
+from railcab.report.plotter import Legend, Plotter
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, _ = COLOURS
+
+
+@dataclass(frozen=True)
+class Quantity:
+    column: str
+    label: str
+    unit: float = 1.0  # the label's unit, in SI
+
+
+@dataclass(frozen=True)
+class LinePanel:
+    """Axes for each quantity, with a line for each vehicle."""
+
+    name: str
+    title: str
+    caption: str
+    quantities: tuple[Quantity, ...]
+
+    def draw(self, plotter: Plotter) -> Chart | None:
+        numbers = plotter.overview.numbers
+        shown = [q for q in self.quantities if q.column in numbers and numbers[q.column].lowest()]
+        if not shown:
+            return None
+        heights = [2.1 / len(shown)] * len(shown)
+        figure, stacked = plotter.figure(heights, plotter.legend(plotter.fleet))
+        for axes, quantity in zip(stacked, shown, strict=True):
+            plotter.lines(axes, quantity.column, plotter.fleet, quantity.unit)
+            axes.set_ylabel(quantity.label)
+        return to_chart(figure, self.name, self.title, self.caption)
+
+
+@dataclass(frozen=True)
+class LanePanel:
+    """Axes for each column, with a lane for each vehicle. Each state has a label and a colour."""
+
+    name: str
+    title: str
+    caption: str
+    columns: dict[str, dict[str | bool, tuple[str, str]]]
+
+    def draw(self, plotter: Plotter) -> Chart | None:
+        states = plotter.overview.states
+        shown = {
+            column: present
+            for column, looks in self.columns.items()
+            if column in states and (present := {s: looks[s] for s in looks if s in states[column].seen})
+        }
+        if not shown:
+            return None
+        legend: Legend = [(Patch(color=c), text) for looks in shown.values() for text, c in looks.values()]
+        figure, stacked = plotter.figure([plotter.lane_height()] * len(shown), legend)
+        for axes, (column, looks) in zip(stacked, shown.items(), strict=True):
+            plotter.lanes(axes, column, {state: colour for state, (_, colour) in looks.items()})
+        return to_chart(figure, self.name, self.title, self.caption)
+
+
+PANELS: tuple[LinePanel | LanePanel, ...] = (
+    LinePanel(
+        "speed",
+        "Speed",
+        "True speed, and the acceleration from all forces.",
+        (Quantity("speed", "Speed (m/s)"), Quantity("acceleration", "Accel. (m/s²)")),
+    ),
+    LinePanel(
+        "distance",
+        "Distance over time",
+        "Position of each front end along the track. It keeps counting past a loop's origin.",
+        (Quantity("position", "Position (m)"),),
+    ),
+    LanePanel(
+        "sensor",
+        "Sensor in use",
+        "What each vehicle steers its gap by (blank for nothing) and, if it happens, when the supervisor or "
+        "the watchdog overrides the controller.",
+        {
+            "gap_source": {
+                "radio": ("radio", SKY),
+                "radar": ("radar", ORANGE),
+                "infrared": ("infrared", PINK),
+                "ultrasonic": ("ultrasonic", BLUE),
+            },
+            "supervised": {True: ("override", BLACK)},
+        },
+    ),
+    LanePanel(
+        "role",
+        "Role and master",
+        "Each vehicle's place in a convoy (blank for none), and whether it commands the stator under it.",
+        {"role": {"front": ("front", BLUE), "rear": ("rear", SKY)}, "master": {True: ("master", GREEN)}},
+    ),
+    LinePanel("charge", "Charge", "State of each battery.", (Quantity("charge", "Charge (%)", 0.01),)),
+    LinePanel(
+        "power",
+        "Power",
+        "Transferred through the motor; positive into the vehicle.",
+        (Quantity("transfer_power", "Power (kW)", 1000.0),),
+    ),
+    LinePanel(
+        "forces",
+        "Forces",
+        "The motor's thrust, negative when it brakes, and the mechanical brake.",
+        (Quantity("thrust", "Thrust (kN)", 1000.0), Quantity("brake_force", "Brake (kN)", 1000.0)),
+    ),
+    LinePanel(
+        "promise",
+        "Promised braking",
+        "The deceleration that each vehicle has promised not to exceed; blank without a promise.",
+        (Quantity("promise", "Deceleration (m/s²)"),),
+    ),
+    LinePanel(
+        "stator",
+        "Stator settings",
+        "Under each vehicle. The lines coincide where vehicles share live sections.",
+        (Quantity("stator_current", "Current (A)"), Quantity("stator_frequency", "Frequency (Hz)")),
+    ),
+    LinePanel(
+        "secondary",
+        "Secondary settings",
+        "In each vehicle's own winding.",
+        (Quantity("secondary_current", "Current (A)"), Quantity("secondary_frequency", "Frequency (Hz)")),
+    ),
+)
+
+
+def run_charts(plotter: Plotter) -> list[Chart]:
+    with house_style():
+        return gap_charts(plotter) + [chart for panel in PANELS if (chart := panel.draw(plotter))]

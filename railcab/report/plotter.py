@@ -1,0 +1,134 @@
+"""Drawing a run's columns over time: lines for numbers, lanes for states, with faults shaded behind."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from railcab.report.charts import COLOURS, label, stack
+from railcab.report.overview import SLICES, Overview
+from railcab.report.timeline import Timeline
+
+Legend = list[tuple[Artist, str]]
+
+FAULT, FLEET, COLLISION = "#f6e3d3", "#c4c9cf", "#b3261e"
+HOURS_FROM = 3 * 3600.0  # s of run
+VECTOR_BARS = 1000  # more bars than this in one colour are drawn as an image, to bound the file
+LANE_LABELS = 16
+
+
+class Plotter:
+    """`lined` are the vehicles with a line of their own. In a large fleet, a band covers the others."""
+
+    def __init__(self, overview: Overview, timeline: Timeline) -> None:
+        self.overview = overview
+        self.timeline = timeline
+        self.time_unit, self.time_scale = ("h", 3600.0) if overview.end > HOURS_FROM else ("s", 1.0)
+        self.fleet = list(range(len(overview.vehicles)))
+        self.lined = self.fleet
+        if len(self.fleet) > len(COLOURS):
+            closest = overview.numbers["gap"].lowest() if "gap" in overview.numbers else None
+            self.lined = sorted({0, 1, self.fleet[-1], closest[0] if closest else 0})
+
+    def figure(self, heights: Sequence[float], legend: Legend) -> tuple[Figure, list[Axes]]:
+        """Stacked axes over the run's time."""
+        faults = [(start / self.time_scale, stop / self.time_scale) for start, stop in self.timeline.faults]
+        collisions = [t / self.time_scale for t in self.timeline.collisions]
+        if faults:
+            legend = [*legend, (Patch(color=FAULT), "fault")]
+        if collisions:
+            legend = [*legend, (Line2D([], [], color=COLLISION, linestyle=":"), "collision")]
+        figure, stacked = stack(heights, legend)
+        for axes in stacked:
+            axes.set_xlim(0, (self.overview.end or 1.0) / self.time_scale)
+            axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+            axes.tick_params(labelbottom=axes is stacked[-1])
+            upright = axes.get_xaxis_transform()
+            if faults:
+                boxes = [[(start, 0), (start, 1), (stop, 1), (stop, 0)] for start, stop in faults]
+                shade = PolyCollection(boxes, color=FAULT, linewidth=0.6, transform=upright, zorder=0)
+                axes.add_collection(shade, autolim=False)
+            if collisions:
+                x, y = np.repeat(collisions, 3), np.tile([0, 1, np.nan], len(collisions))
+                axes.add_artist(Line2D(x, y, color=COLLISION, linestyle=":", transform=upright, zorder=3))
+        stacked[-1].set_xlabel(f"Time ({self.time_unit})")
+        return figure, stacked
+
+    def colour(self, vehicle: int) -> str:
+        return COLOURS[self.lined.index(vehicle)]
+
+    def legend(self, vehicles: Sequence[int]) -> Legend:
+        entries: Legend = [
+            (Line2D([], [], color=self.colour(v), linewidth=2), label(self.overview.vehicles[v]))
+            for v in vehicles
+            if v in self.lined
+        ]
+        if len(entries) < len(vehicles):
+            entries.append((Patch(color=FLEET), f"{len(vehicles) - len(entries)} others"))
+        return entries
+
+    def lines(
+        self, axes: Axes, column: str, vehicles: Sequence[int], unit: float = 1.0, dashed: bool = False
+    ) -> None:
+        """Draw `column` in multiples of `unit`."""
+        extremes, slices = self.overview.numbers[column], self.overview.slices
+        others = [v for v in vehicles if v not in self.lined]
+        if others and not dashed:
+            low = np.fmin.reduce(extremes.low[others])[slices] / unit
+            high = np.fmax.reduce(extremes.high[others])[slices] / unit
+            t = np.repeat(self.overview.edges, 2)[1:-1] / self.time_scale
+            axes.fill_between(t, np.repeat(low, 2), np.repeat(high, 2), color=FLEET, linewidth=0.6)
+        lined = [v for v in vehicles if v in self.lined]
+        # A convoy's lines often coincide. Each is thinner than the one beneath, so that all stay in sight.
+        widths = np.linspace(1.7, 0.8, len(lined)) if len(lined) > 1 else [1.2] * len(lined)
+        for vehicle, width in zip(lined, widths, strict=True):
+            t, values = extremes.line(vehicle, slices)
+            (line,) = axes.plot(
+                t / self.time_scale, values / unit, color=self.colour(vehicle), linewidth=width
+            )
+            if dashed:
+                line.set(linestyle=(0, (4, 2)), linewidth=0.8)
+
+    def lane_height(self) -> float:
+        return min(max(0.22 * len(self.fleet), 0.5), 2.4)
+
+    def lanes(self, axes: Axes, column: str, colours: dict[str | bool, str]) -> None:
+        """A lane per vehicle, coloured by state. States that share a slice of time share the lane."""
+        seen = self.overview.states[column].seen
+        states = [state for state in colours if state in seen]
+        tables = [seen[state][:, self.overview.slices] for state in states]
+        for index, state in enumerate(states):
+            corners = self._bars(tables, index)
+            bars = PathPatch(Path.make_compound_path_from_polys(corners), color=colours[state], linewidth=0)
+            bars.set_rasterized(len(corners) > VECTOR_BARS)
+            axes.add_artist(bars)
+        named = self.fleet[:: -(-len(self.fleet) // LANE_LABELS)]
+        axes.set_yticks(named, [label(self.overview.vehicles[v], 8) for v in named])
+        axes.set_ylim(len(self.fleet) - 0.5, -0.5)
+        axes.tick_params(axis="y", length=0)
+        axes.grid(visible=False, axis="y")
+
+    def _bars(self, tables: list[NDArray[np.bool_]], index: int) -> NDArray[np.float64]:
+        """The corners of a rectangle for each stretch in which state `index` has the same company."""
+        present = np.array(tables)
+        changes = np.ones((present.shape[1], present.shape[2] + 1), np.bool_)
+        changes[:, 1:-1] = (present[:, :, 1:] != present[:, :, :-1]).any(axis=0)
+        lane, first = np.nonzero(changes[:, :-1])
+        after = np.nonzero(changes[:, 1:])[1] + 1
+        keep = present[index, lane, first]
+        lane, first, after = lane[keep], first[keep], after[keep]
+        height = 0.7 / present[:, lane, first].sum(axis=0)
+        top = lane - 0.35 + height * present[:index, lane, first].sum(axis=0)
+        edges = self.overview.edges / self.time_scale
+        left = edges[first]
+        right = np.maximum(edges[after], left + edges[-1] / SLICES)
+        corners = [(left, top), (right, top), (right, top + height), (left, top + height)]
+        return np.array(corners).transpose(2, 0, 1)

@@ -1,0 +1,104 @@
+"""The report of one run, made from its folder alone."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from railcab.recording.digest import Digest
+from railcab.recording.folder import REPORT, SCENARIO
+from railcab.recording.reading import open_trace, read_batches, read_events, read_summary
+from railcab.report.overview import SLICES, Overview
+from railcab.report.page import write_page
+from railcab.report.panels import run_charts
+from railcab.report.plotter import Plotter
+from railcab.report.timeline import LISTED, Timeline
+
+SCENARIO_BYTES = 100_000  # a longer scenario is left to its own file
+
+# Headings for a vehicle's totals, with the unit in SI. Any other total is shown under its key.
+_TOTALS = {
+    "distance": ("Distance (m)", 1.0),
+    "energy_mj": ("Energy (MJ)", 1.0),
+    "final_charge": ("Final charge (%)", 0.01),
+}
+_ENERGY_TERMS = {
+    "supply_mj": "Supplied by the track",
+    "battery_mj": "Gained by the batteries",
+    "kinetic_mj": "Gained as speed",
+    "potential_mj": "Gained as height",
+    "resistance_mj": "Rolling, curve and air resistance",
+    "brake_mj": "Mechanical brakes",
+    "stator_loss_mj": "Stator copper losses",
+    "secondary_loss_mj": "Secondary copper losses",
+    "auxiliary_mj": "Auxiliary loads",
+    "dumped_mj": "Dumped with a full battery",
+}
+# Columns whose largest magnitude is tabulated.
+_PEAKS = {
+    "speed": ("Top speed (m/s)", 1.0),
+    "thrust": ("Peak thrust (N)", 1.0),
+    "transfer_power": ("Peak power (kW)", 1000.0),
+}
+
+
+def write_report(folder: str | os.PathLike[str]) -> Path:
+    """Write report.html in a run folder and return its path. Raises InputError if the folder is unusable."""
+    folder = Path(folder)
+    summary = read_summary(folder)
+    with open_trace(folder) as trace:
+        digest = Digest(trace.schema_arrow.names)
+    overview = Overview(_hashed(read_batches(folder), digest), summary["sim_seconds"])
+    timeline = Timeline(read_events(folder), overview.end)
+    write_page(
+        folder / REPORT,
+        "run.html",
+        name=summary.get("name") or folder.resolve().name,
+        summary=summary,
+        altered=digest.hex() != summary["digest"],
+        charts=run_charts(Plotter(overview, timeline)),
+        rows=overview.rows,
+        slices=SLICES if overview.rows > 2 * SLICES * len(overview.vehicles) else None,
+        timeline=timeline,
+        listed=LISTED,
+        vehicles=_vehicle_table(summary, overview),
+        energy_terms=_ENERGY_TERMS,
+        scenario=_scenario_text(folder / SCENARIO),
+    )
+    return folder / REPORT
+
+
+def _hashed(batches: Iterator[pa.RecordBatch], digest: Digest) -> Iterator[pa.RecordBatch]:
+    for batch in batches:
+        digest.update(batch)
+        yield batch
+
+
+def _vehicle_table(summary: dict[str, Any], overview: Overview) -> dict[str, dict[str, float]]:
+    """Figures by heading, then by vehicle."""
+    table: dict[str, dict[str, float]] = {}
+    for vehicle, name in enumerate(overview.vehicles):
+        if "gap" in overview.numbers and (low := overview.numbers["gap"].range(vehicle)[0]) is not None:
+            table.setdefault("Smallest gap (m)", {})[name] = low
+    for column, (heading, unit) in _PEAKS.items():
+        for vehicle, name in enumerate(overview.vehicles if column in overview.numbers else ()):
+            low, high = overview.numbers[column].range(vehicle)
+            if low is not None and high is not None:
+                table.setdefault(heading, {})[name] = max(-low, high) / unit
+    for name, totals in summary["vehicles"].items():
+        for key, value in totals.items():
+            heading, unit = _TOTALS.get(key, (key, 1.0))
+            if isinstance(value, int | float):
+                table.setdefault(heading, {})[name] = value / unit
+    return table
+
+
+def _scenario_text(path: Path) -> str | None:
+    try:
+        if path.stat().st_size <= SCENARIO_BYTES:
+            return path.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        pass  # the figures do not depend on it
+    return None
