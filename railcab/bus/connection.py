@@ -139,7 +139,7 @@ class Connection:
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
         if not message.retain:  # what was left on the broker earlier is no part of this run
-            self._inbox.append((message.topic, message.payload))
+            self._inbox.append((message.topic, bytes(message.payload)))
 
     def _lost(self) -> BrokerError:
         return BrokerError(f"the broker at {self.address} was lost")

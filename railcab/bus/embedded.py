@@ -12,7 +12,7 @@ from amqtt.plugins.base import BaseAuthPlugin
 from amqtt.session import Session
 
 
-class RunLogin(BaseAuthPlugin):
+class RunLogin(BaseAuthPlugin):  # type: ignore[misc]  # amqtt ships no types
     """Admits the run's one user. amqtt's password file costs an Argon2 hash, and 64 MB, for each login."""
 
     @dataclass

@@ -27,7 +27,7 @@ class WorldStatus:
 
 @dataclass(slots=True)
 class NodeStatus:
-    """`waiting` asks for a setup, `rejected` tells of a payload it could not read, `lost` is its last will."""
+    """`waiting` asks for a setup, `rejected` tells of an unreadable payload, `lost` is its last will."""
 
     state: Literal["waiting", "ready", "rejected", "failed", "lost"]
     pid: int = 0
@@ -44,7 +44,7 @@ class Answer:
 
 @dataclass(slots=True)
 class Slot:
-    """Added to a radio message: the tick being answered, and its place among that tick's messages, from 0."""
+    """Added to a radio message: the tick being answered, and its index among that tick's messages."""
 
     slot: tuple[int, int]
 
@@ -54,7 +54,8 @@ class Form(Generic[T]):
 
     def __init__(self, shape: Any) -> None:
         # pydantic takes no configuration for a bare dataclass, but passes it down through a NewType.
-        self.adapter: TypeAdapter[T] = TypeAdapter(NewType("Payload", shape), config=_RULES)
+        wrapped: Any = NewType("Payload", shape)
+        self.adapter: TypeAdapter[T] = TypeAdapter(wrapped, config=_RULES)
 
     def encode(self, value: T) -> bytes:
         return self.adapter.dump_json(value, warnings=False)  # the reader judges it, and names the field

@@ -62,7 +62,7 @@ class Child:
 
 
 def _import_path() -> list[str]:
-    """Our own import path, less the user's working and script folders, whose contents could shadow modules."""
+    """Our import path, less the user's working and script folders, which could shadow modules."""
     ours = Path(__file__).resolve().parents[2]
     users = {Path.cwd().resolve()}
     if script := getattr(sys.modules.get("__main__"), "__file__", None):

@@ -13,7 +13,7 @@ from railcab.world import World
 
 
 def run_inproc(world: World, recorder: Recorder, progress: Callable[[int], None] | None) -> Outcome:
-    """Step until the scenario ends, a node raises or the user interrupts. `progress` is told the ticks done."""
+    """Step until the scenario ends, a node raises or the user interrupts. `progress` gets ticks done."""
     processes = dict.fromkeys(["world", *world.setups], os.getpid())
     started = time.perf_counter()
     broken = None

@@ -13,7 +13,6 @@ from railcab.bus.topics import Topics
 from railcab.nodes import Host
 from railcab.runners.failure import BROKER_LOST, describe_failure
 
-
 _PATIENCE = 60.0  # s; the world has reached this broker already, so a slow answer means a busy machine
 
 
