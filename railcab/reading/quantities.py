@@ -1,0 +1,101 @@
+"""Numbers with units. Conversion is exact, so `5.3 %` and `0.053` are the same float."""
+
+import math
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+
+from railcab.reading.hints import show, suggest
+
+_MILLI = Fraction(1, 1000)
+
+# By SI unit: what it measures, and each unit's factor.
+UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
+    "": ("a number", {"%": Fraction(1, 100), "‰": _MILLI, "permille": _MILLI, "mm/m": _MILLI}),
+    "m": ("a length", {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI}),
+    "s": ("a time", {"s": 1, "ms": _MILLI, "min": 60, "h": 3600}),
+    "m/s": ("a speed", {"m/s": 1, "km/h": Fraction(1000, 3600), "mph": Fraction("0.44704")}),
+    "m/s²": ("an acceleration", {"m/s2": 1, "m/s^2": 1}),
+    "kg": ("a mass", {"kg": 1, "t": 1000}),
+    "N": ("a force", {"N": 1, "kN": 1000}),
+    "W": ("a power", {"W": 1, "kW": 1000, "MW": 10**6}),
+    "J": ("an energy", {"J": 1, "kJ": 1000, "MJ": 10**6, "Wh": 3600, "kWh": 3_600_000}),
+    "A": ("a current", {"A": 1, "kA": 1000}),
+    "Ω": ("a resistance", {"Ω": 1, "ohm": 1, "mΩ": _MILLI, "mohm": _MILLI}),
+    "rad": ("an angle", {"rad": 1, "deg": Fraction(math.pi) / 180, "°": Fraction(math.pi) / 180}),
+}
+
+_QUANTITY = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s*([^\d\s.,].*)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_MAX_LENGTH = 100
+
+
+def parse_quantity(value: object, unit: str) -> float:
+    """A finite number in `unit`, from a number or from text. Raises ValueError with a message for the user."""
+    kind, factors = UNITS[unit]
+    expected = f"expected {kind}, such as {f'2.5 or 2.5 {unit}' if unit else '0.5'}, but found {show(value)}."
+    try:
+        if isinstance(value, str):
+            number = _parse_text(value, kind, factors, expected)
+        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+            number = float(value)
+        else:
+            raise ValueError(expected)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError(f"expected a finite number, but found {show(value)}.")
+    return number
+
+
+def _parse_text(text: str, kind: str, factors: dict[str, Fraction | int], expected: str) -> float:
+    text = re.sub(r"(?<=[0-9])_(?=[0-9])", "", text.strip().replace("−", "-"))
+    match = _QUANTITY.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    if match is None:
+        raise ValueError(expected)
+    digits = match[1].replace(",", ".")
+    if _THOUSANDS.fullmatch(match[1]):
+        raise ValueError(
+            f"the comma in {text!r} is ambiguous. Write {match[1].replace(',', '')} or {digits}."
+        )
+    if match[2] is None:
+        return float(digits)
+    written = unicodedata.normalize("NFKC", match[2]).replace(" ", "")
+    if written not in factors:
+        raise ValueError(f"{match[2]!r} is not a unit for {kind}. {suggest(written, factors)}")
+    return float(Fraction(digits) * factors[written])
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """A parser for a quantity that must lie from `low` to `high`."""
+
+    unit: str
+    low: float
+    high: float
+
+    def __call__(self, value: object) -> float:
+        number = parse_quantity(value, self.unit)
+        if self.low <= number <= self.high:
+            return number
+        unit = f" {self.unit}".rstrip()
+        raise ValueError(
+            f"{number:.12g}{unit} is out of range. Use {self.low:g} to {self.high:g}{unit}.{self._guess(value)}"
+        )
+
+    def _guess(self, value: object) -> str:
+        """The likeliest slip is a bare number that was meant in a smaller unit."""
+        try:
+            number = float(str(value))
+        except ValueError:
+            return ""
+        fitting = [
+            f"'{number:g} {name}'"
+            for name, factor in UNITS[self.unit][1].items()
+            if name in ("%", "‰", "ms", "km/h", "deg") and self.low <= number * factor <= self.high
+        ]
+        if self.low >= 0.0:  # only a gradient is commonly given per mille
+            fitting = fitting[:1]
+        return f" Did you mean {' or '.join(fitting)}?" if fitting else ""

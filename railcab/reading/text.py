@@ -1,0 +1,70 @@
+"""From a file's bytes to text, however it was saved."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from railcab.errors import InputError, InputWarning
+
+MAX_BYTES = 16 * 2**20
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with no byte-order mark and with `\\n` for every line ending."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read this file: {error.strerror}.") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} is not a possible file name.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES // 2**20} MiB.")
+    text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{path}:{line}: found the control character {control[0]!r}. Is this a plain text file?"
+        )
+    return text
+
+
+def _decode(data: bytes, path: Path) -> str:
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = marked or _unmarked_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding).count("\n") + 1
+    refusal = InputError(f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8.")
+    if marked or b"\0" in data:
+        raise refusal
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise refusal from None
+    # A code page cannot be told from the bytes. A wrong guess garbles names, but never a number.
+    advice = "this is not UTF-8, and was read as Windows-1252. If names look wrong, save the file as UTF-8."
+    warnings.warn(f"{path}:{line}: {advice}", InputWarning, stacklevel=2)
+    return text
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Text that is mostly ASCII has a zero in every other byte of its UTF-16."""
+    head = data[:400]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    return "utf-8"

@@ -1,0 +1,91 @@
+"""Whether a scenario's parts fit one another. Paths in problems start at the scenario's root."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+
+from railcab.reading.hints import show, suggest
+from railcab.reading.schema import Problem
+from railcab.scenario.events import ScenarioEvent, SetSpeed, StatorFault
+from railcab.scenario.vehicles import Vehicle
+from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.track import Track
+
+_TOUCHING = 1e-9  # m; a gap that is only rounding error
+
+
+def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
+    length = track.length
+    taken: dict[str, str] = {}
+    for index, vehicle in enumerate(vehicles):
+        if (other := taken.get(vehicle.id.casefold())) is not None:
+            message = (
+                f"an earlier vehicle has the id {other!r}. Give each its own, differing in more than case."
+            )
+            raise Problem(message, "vehicles", index, "id")
+        taken[vehicle.id.casefold()] = vehicle.id
+        if vehicle.position > length or (track.loop and vehicle.position == length):
+            advice = (
+                f"On this loop, that is {vehicle.position % length:g} m." if track.loop else "Move it back."
+            )
+            message = f"{vehicle.position:g} m is off the track, which is {length:g} m long. {advice}"
+            raise Problem(message, "vehicles", index, "position")
+    _check_overlap(vehicles, length if track.loop else None)
+
+
+def _check_overlap(vehicles: Sequence[Vehicle], loop_length: float | None) -> None:
+    order = sorted(range(len(vehicles)), key=lambda index: -vehicles[index].position)
+    pairs = [(ahead, behind, 0.0) for ahead, behind in pairwise(order)]
+    if loop_length is not None:
+        if (total := sum(vehicle.type.length for vehicle in vehicles)) >= loop_length:
+            message = (
+                f"{total:g} m of vehicles do not fit on a loop of {loop_length:g} m. Lengthen the track."
+            )
+            raise Problem(message, "vehicles")
+        pairs.append((order[-1], order[0], loop_length))
+    for first, second, lap in pairs:
+        ahead, behind = vehicles[first], vehicles[second]
+        gap = ahead.position + lap - ahead.type.length - behind.position
+        if gap <= _TOUCHING:
+            how = f"overlap by {-gap:g} m" if gap < -_TOUCHING else "touch"
+            where = " across the loop's origin" if lap else ""
+            raise Problem(
+                f"{behind.id!r} at {behind.position:g} m and {ahead.id!r} at {ahead.position:g} m {how}{where}. "
+                f"A position is the front end, so put them more than {ahead.type.length:g} m apart.",
+                *("vehicles", max(first, second), "position"),
+            )
+
+
+def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], track: Track) -> None:
+    fleet = {vehicle.id: vehicle for vehicle in vehicles}
+    nodes = dict.fromkeys([*fleet, TRACK, CONTROL_ROOM])
+    for index, event in enumerate(events):
+        keys = event.model_dump(by_alias=True, exclude_none=True)
+        _check_names(_names(keys, ("vehicle", "vehicles")), fleet, "vehicle", index)
+        _check_names(_names(keys, ("between", "from", "to", "node")), nodes, "node", index)
+        if isinstance(event, SetSpeed):
+            fleet[event.vehicle].check_speed(event.speed, "events", index, "speed")
+        if isinstance(event, StatorFault) and event.end > track.length:
+            message = f"{event.end:g} m is off the track. Use at most its length, {track.length:.12g} m."
+            raise Problem(message, "events", index, "end")
+
+
+_Named = Iterator[tuple[str, tuple[str | int, ...]]]  # a name, and its path within an event
+
+
+def _names(keys: dict[str, object], among: Sequence[str]) -> _Named:
+    for key in among:
+        value = keys.get(key)
+        if isinstance(value, list):
+            yield from ((name, (key, position)) for position, name in enumerate(value))
+        elif isinstance(value, str):
+            yield value, (key,)
+
+
+def _check_names(names: _Named, known: Collection[str], what: str, index: int) -> None:
+    seen = set()
+    for name, path in names:
+        if name not in known:
+            raise Problem(f"there is no {what} {show(name)}. {suggest(name, known)}", "events", index, *path)
+        if name in seen:
+            raise Problem(f"{name!r} is listed twice. Name each {what} once.", "events", index, *path)
+        seen.add(name)

@@ -1,0 +1,165 @@
+"""What a scenario makes happen: operator orders and faults."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from railcab.reading.hints import suggest
+from railcab.reading.schema import Model, Problem, Text, choose, one_of, quantity
+from railcab.scenario.fields import Distance, Duration, Latency, Share, Speed, Time
+
+Sensor = Literal["radar", "infrared", "ultrasonic", "encoder"]
+SensorMode = Literal["dead", "stuck", "bias"]
+
+
+class Timed(Model):
+    synonyms: ClassVar[Mapping[str, str]] = {
+        "t": "at",
+        "time": "at",
+        "duration": "for",
+        "until": "for",
+        "sender": "from",
+        "receiver": "to",
+        "vehicle": "node",
+        "vehicles": "between",
+    }
+
+    at: Time
+    do: str
+
+
+class SetSpeed(Timed):
+    do: Literal["set_speed"] = "set_speed"
+    vehicle: Text
+    speed: Speed
+
+
+class FormConvoy(Timed):
+    do: Literal["form_convoy"] = "form_convoy"
+    vehicles: list[Text] = Field(min_length=2)
+
+
+class DissolveConvoy(Timed):
+    do: Literal["dissolve_convoy"] = "dissolve_convoy"
+    vehicles: list[Text] = Field(default_factory=list)  # empty for all
+
+
+class HandOverMaster(Timed):
+    do: Literal["hand_over_master"] = "hand_over_master"
+    vehicle: Text
+
+
+class EmergencyStop(Timed):
+    do: Literal["emergency_stop"] = "emergency_stop"
+    vehicle: Text | None = None
+
+
+class Resume(Timed):
+    do: Literal["resume"] = "resume"
+    vehicle: Text | None = None
+
+
+class Fault(Timed):
+    duration: Duration | None = Field(default=None, alias="for")  # None is for good
+
+
+class RadioFault(Fault):
+    """With no address, it hits every link."""
+
+    between: Annotated[list[Text], Field(min_length=2, max_length=2)] | None = None
+    sender: Text | None = Field(default=None, alias="from")
+    receiver: Text | None = Field(default=None, alias="to")
+    node: Text | None = None
+
+    @model_validator(mode="after")
+    def _check_address(self) -> Self:
+        one_way = self.receiver if self.sender is None else self.sender
+        if sum(way is not None for way in (self.between, one_way, self.node)) > 1:
+            raise Problem("the links are named in two ways. Keep 'between', or 'from' and 'to', or 'node'.")
+        if self.sender is not None and self.sender == self.receiver:
+            raise Problem("'from' and 'to' are the same node. Use 'node' for all of its links.", "to")
+        return self
+
+
+class RadioLoss(RadioFault):
+    do: Literal["radio_loss"] = "radio_loss"
+
+
+class RadioDegrade(RadioFault):
+    """What is None stays as it was."""
+
+    do: Literal["radio_degrade"] = "radio_degrade"
+    loss: Share | None = None
+    burst: Annotated[float, quantity("", 1.0, 1e6)] | None = None
+    delay: Latency | None = None
+    jitter: Latency | None = None
+    duplicate: Share | None = None
+    corrupt: Share | None = None
+
+
+class SensorFault(Fault):
+    do: Literal["sensor_fault"] = "sensor_fault"
+    vehicle: Text
+    sensor: Annotated[Sensor, one_of(get_args(Sensor), "sensor")]
+    mode: Annotated[SensorMode, one_of(get_args(SensorMode), "mode")] = "dead"
+    bias: Annotated[float, quantity("m", -1000.0, 1000.0)] = 0.5
+
+
+class DriveFault(Fault):
+    do: Literal["drive_fault"] = "drive_fault"
+    vehicle: Text
+
+
+class SpuriousBrake(Fault):
+    do: Literal["spurious_brake"] = "spurious_brake"
+    vehicle: Text
+
+
+class StatorFault(Fault):
+    do: Literal["stator_fault"] = "stator_fault"
+    start: Distance
+    end: Distance
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end <= self.start:
+            raise Problem(
+                f"the end must lie beyond the start, {self.start:g} m. Across a loop's origin, use two faults.",
+                "end",
+            )
+        return self
+
+
+class NodeCrash(Fault):
+    do: Literal["node_crash"] = "node_crash"
+    node: Text
+
+
+ScenarioEvent = (
+    SetSpeed
+    | FormConvoy
+    | DissolveConvoy
+    | HandOverMaster
+    | EmergencyStop
+    | Resume
+    | RadioLoss
+    | RadioDegrade
+    | SensorFault
+    | DriveFault
+    | SpuriousBrake
+    | StatorFault
+    | NodeCrash
+)
+ACTIONS = {kind.model_fields["do"].default: kind for kind in get_args(ScenarioEvent)}
+
+
+def _check_action(data: object) -> object:
+    if not isinstance(data, dict):
+        return data
+    if "do" not in data:
+        raise Problem(f"the key 'do' is missing. {suggest('', ACTIONS)}")
+    return data | {"do": choose(data["do"], ACTIONS, "action", "do")}
+
+
+TaggedEvent = Annotated[ScenarioEvent, Field(discriminator="do"), BeforeValidator(_check_action)]

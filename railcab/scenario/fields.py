@@ -1,0 +1,18 @@
+"""Kinds of value that several parts of a scenario share. The limits are far beyond real use."""
+
+from typing import Annotated
+
+from railcab.reading.schema import quantity
+
+MAX_SECONDS = 1e7
+MAX_METRES = 1e7
+MAX_SPEED = 200.0
+
+Time = Annotated[float, quantity("s", 0.0, MAX_SECONDS)]
+Duration = Annotated[float, quantity("s", 0.001, MAX_SECONDS)]
+Latency = Annotated[float, quantity("s", 0.0, 600.0)]
+Distance = Annotated[float, quantity("m", 0.0, MAX_METRES)]
+Length = Annotated[float, quantity("m", 0.001, MAX_METRES)]
+Speed = Annotated[float, quantity("m/s", 0.0, MAX_SPEED)]
+TopSpeed = Annotated[float, quantity("m/s", 0.1, MAX_SPEED)]
+Share = Annotated[float, quantity("", 0.0, 1.0)]

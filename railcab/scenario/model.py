@@ -1,0 +1,82 @@
+"""A scenario, validated and with every default filled in. All values are SI."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Self, get_args
+
+from pydantic import Field, model_validator
+
+from railcab.reading.hints import show
+from railcab.reading.schema import Model, Problem, Text, one_of, quantity, whole
+from railcab.scenario.consistency import check_events, check_fleet
+from railcab.scenario.controller import ControllerSpec
+from railcab.scenario.events import TaggedEvent
+from railcab.scenario.fields import Distance, Duration, Latency, Length, Share
+from railcab.scenario.tracks import TrackSpec
+from railcab.scenario.vehicles import Vehicle
+from railcab_core.commissioning import Safety
+
+VERSION = 1
+MAX_VEHICLES = 5000
+
+
+class Convoy(Model):
+    gap: Length = 0.5
+    controller: ControllerSpec = Field(default_factory=ControllerSpec)
+    critical_distance: Distance = 10.0
+    promise_horizon: Annotated[float, quantity("s", 0.1, 600.0)] = 5.0
+
+
+class Radio(Model):
+    synonyms: ClassVar[Mapping[str, str]] = {"latency": "delay", "rate": "period", "interval": "period"}
+
+    period: Annotated[float, quantity("s", 0.001, 60.0)] = 0.1
+    delay: Latency = 0.02
+    jitter: Latency = 0.0
+    loss: Share = 0.0
+
+
+class Expect(Model):
+    collisions: Annotated[int, whole(0, 10**6)] = 0
+    min_gap: Distance | None = None
+
+
+class Scenario(Model):
+    synonyms: ClassVar[Mapping[str, str]] = {"cabs": "vehicles", "dt": "step", "faults": "events"}
+
+    version: Annotated[int, whole(VERSION, VERSION)] = VERSION
+    name: Text = "scenario"
+    description: Text = Field(default_factory=str)
+    duration: Duration
+    step: Annotated[float, quantity("s", 0.005, 0.1)] = 0.05
+    seed: Annotated[int, whole(0, 2**64 - 1)] = 1
+    track: TrackSpec
+    safety: Annotated[Safety, one_of(get_args(Safety), "safety rule")] = "contract"
+    convoy: Convoy = Field(default_factory=Convoy)
+    radio: Radio = Field(default_factory=Radio)
+    vehicles: list[Vehicle] = Field(min_length=1, max_length=MAX_VEHICLES)
+    events: list[TaggedEvent] = Field(default_factory=list)
+    expect: Expect = Field(default_factory=Expect)
+
+    @property
+    def ticks(self) -> int:
+        return round(self.duration / self.step)
+
+    @classmethod
+    def expand(cls, data: object) -> object:
+        # Before the keys are checked, since a later version will have keys that this one does not know.
+        version = data.get("version", VERSION) if isinstance(data, dict) else VERSION
+        if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
+            message = (
+                f"found {show(version)}, but this RailCab reads version {VERSION}. Use that, or upgrade."
+            )
+            raise Problem(message, "version")
+        return data
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if self.duration < self.step:
+            raise Problem(f"this is less than one step. Use at least {self.step:g} s.", "duration")
+        track = self.track.build()
+        check_fleet(self.vehicles, track)
+        check_events(self.events, self.vehicles, track)
+        return self

@@ -1,0 +1,122 @@
+"""A vehicle as a scenario gives it: its id, its data sheet and how it starts."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from railcab.reading.hints import show
+from railcab.reading.schema import Model, Problem, Text, choose, quantity
+from railcab.scenario.controller import ControllerSpec
+from railcab.scenario.fields import Distance, Speed, TopSpeed
+from railcab_core.cab import CAB_TYPES, CabType, RangeSensor
+from railcab_core.radio import CONTROL_ROOM, TRACK
+
+DEFAULT_TYPE = "railcab"
+MAX_ID_LENGTH = 40
+_OWN_NAMES = (TRACK, CONTROL_ROOM, "world", "broker")
+_DEVICE_NAME = re.compile(r"con|prn|aux|nul|(com|lpt)[1-9]")  # no file can have these names on Windows
+
+
+class SensorSpec(Model):
+    min_range: Annotated[float, quantity("m", 0.0, 1e4)]
+    max_range: Annotated[float, quantity("m", 0.01, 1e4)]
+    period: Annotated[float, quantity("s", 0.001, 10.0)]
+    error: Annotated[float, quantity("m", 0.0, 100.0)]
+    relative_error: Annotated[float, quantity("", 0.0, 0.5)]
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.min_range >= self.max_range:
+            raise Problem(f"max_range must be above min_range, which is {self.min_range:g} m.", "max_range")
+        return self
+
+
+class CabSpec(Model):
+    """The built-in type `name`, with any of its parameters replaced. All are filled in."""
+
+    name: str
+    length: Annotated[float, quantity("m", 0.1, 1000.0)]
+    mass: Annotated[float, quantity("kg", 1.0, 1e7)]
+    max_speed: TopSpeed
+    max_thrust: Annotated[float, quantity("N", 1.0, 1e7)]
+    max_transfer_power: Annotated[float, quantity("W", 1.0, 1e8)]
+    brake_deceleration: Annotated[float, quantity("m/s²", 0.1, 20.0)]
+    actuator_delay: Annotated[float, quantity("s", 0.0, 5.0)]
+    rolling_resistance: Annotated[float, quantity("", 0.0, 0.1)]
+    curve_resistance: Annotated[float, quantity("m", 0.0, 10.0)]
+    drag: Annotated[float, quantity("", 0.0, 1000.0)]
+    battery_capacity: Annotated[float, quantity("J", 1.0, 1e12)]
+    auxiliary_power: Annotated[float, quantity("W", 0.0, 1e7)]
+    max_secondary_current: Annotated[float, quantity("A", 0.1, 1e5)]
+    secondary_resistance: Annotated[float, quantity("Ω", 1e-6, 100.0)]
+    encoder_drift: Annotated[float, quantity("", 0.0, 0.1)]
+    reference_error: Annotated[float, quantity("m", 0.0, 10.0)]
+    accelerometer_error: Annotated[float, quantity("m/s²", 0.0, 1.0)]
+    radar_beam: Annotated[float, quantity("rad", 0.001, math.pi / 2)]
+    radar_speed_error: Annotated[float, quantity("m/s", 0.0, 10.0)]
+    radar: SensorSpec
+    infrared: SensorSpec
+    ultrasonic: SensorSpec
+
+    @classmethod
+    def expand(cls, data: object) -> object:
+        given = data if isinstance(data, dict) else {"name": data}
+        name = choose(given.get("name", DEFAULT_TYPE), CAB_TYPES, "vehicle type", "name")
+        sheet = {k: v for k, v in dataclasses.asdict(CAB_TYPES[name]).items() if k in cls.model_fields}
+        for key, value in given.items():
+            nested = isinstance(value, dict) and isinstance(sheet.get(key), dict)
+            sheet[key] = sheet[key] | value if nested else value
+        return sheet | {"name": name}
+
+    def build(self) -> CabType:
+        sheet = self.model_dump(exclude={"name"})
+        sensors = {key: RangeSensor(**value) for key, value in sheet.items() if isinstance(value, dict)}
+        return dataclasses.replace(CAB_TYPES[self.name], **(sheet | sensors))
+
+
+class Vehicle(Model):
+    synonyms: ClassVar[Mapping[str, str]] = {"name": "id", "velocity": "speed", "battery": "charge"}
+
+    id: Text
+    type: CabSpec = Field(default_factory=lambda: CabSpec.model_validate(DEFAULT_TYPE))
+    position: Distance
+    speed: Speed = 0.0
+    charge: Annotated[float, quantity("", 0.0, 1.0)] = 0.8
+    target_speed: Speed = 0.0
+    controller: ControllerSpec | None = None
+
+    @model_validator(mode="after")
+    def _settle_speeds(self) -> Self:
+        if "target_speed" not in self.model_fields_set:
+            self.__dict__["target_speed"] = self.speed  # the model is frozen
+        self.check_speed(self.speed, "speed")
+        self.check_speed(self.target_speed, "target_speed")
+        return self
+
+    @field_validator("id")
+    @classmethod
+    def _check_id(cls, name: str) -> str:
+        if not re.fullmatch(r"\w[\w-]*", name) or len(name) > MAX_ID_LENGTH:
+            safe = re.sub(r"\W+", "-", name).strip("-")[:MAX_ID_LENGTH] or "a"
+            raise ValueError(
+                f"{show(name)} cannot be an id, which goes into MQTT topics, file names and --set paths. "
+                f"Use up to {MAX_ID_LENGTH} letters, digits, '_' and inner '-', such as {safe!r}."
+            )
+        if name.casefold() in _OWN_NAMES or _DEVICE_NAME.fullmatch(name.casefold()):
+            raise ValueError(f"the id {name!r} is reserved. Use another, such as 'cab-{name}'.")
+        return name
+
+    def check_speed(self, speed: float, *path: str | int) -> None:
+        top = self.type.max_speed
+        if speed > top:
+            advice = f"Did you mean '{speed:g} km/h'?" if speed / 3.6 <= top else "Lower it."
+            raise Problem(
+                f"{speed:g} m/s is above the top speed of {self.id!r}, {top:g} m/s. {advice}", *path
+            )
+
+    def cab_type(self) -> CabType:
+        return self.type.build()
