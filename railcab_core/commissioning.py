@@ -38,6 +38,17 @@ class Site:
         """The nearest whole number of ticks, and at least one."""
         return max(1, round(seconds / self.step))
 
+    def split(self, seconds: float) -> tuple[int, float]:
+        """A time as whole ticks and the seconds left over."""
+        whole = int(seconds / self.step + 1e-9)
+        rest = seconds - whole * self.step
+        return whole, (rest if rest > 1e-9 else 0.0)
+
+    @property
+    def stale_ticks(self) -> int:
+        """The age at which a beacon no longer tells how things stand: about five in a row were lost."""
+        return self.ticks(self.radio_delay) + 6 * self.ticks(self.radio_period)
+
 
 @dataclass(frozen=True, slots=True)
 class CabSetup:

@@ -5,6 +5,8 @@ from typing import Literal, Protocol
 
 from railcab_core.radio import Message, Promise, Role, Source, StatorSetting
 
+FULL_BRAKE = -100.0  # a ceiling that no brake can reach, so it applies with all its force
+
 
 @dataclass(slots=True)
 class Echo:

@@ -51,8 +51,20 @@ class StatorPlan:
 
 
 @dataclass(slots=True)
+class StatorNeed:
+    """What one cab asks of the stator, in terms that its master can weigh without knowing its type."""
+
+    least_current: float  # for its thrust, with a reserve
+    best_current: float  # for the least copper loss
+    low_frequency: float  # between these two, its thrust stays within its power limit
+    high_frequency: float
+    best_frequency: float  # for `power`
+    power: float  # W that it wants into the vehicle
+
+
+@dataclass(slots=True)
 class Beacon:
-    """A vehicle's state. With a status of `encoder_fault` or `starting`, position and speed are void."""
+    """A vehicle's state."""
 
     sender: str
     tick: int
@@ -70,14 +82,18 @@ class Beacon:
     lineup: int  # tick at which the line-up that it holds was decided
     order: int  # serial of the newest order received: the acknowledgement
     promise: Promise | None
-    thrust_demand: float
-    power_demand: float
+    need: StatorNeed
     master_claim: int  # stamp of the order that made it master; the newest claim in a group wins
-    stator: StatorPlan | None
+    stator: StatorPlan | None  # from a master only
     gap: float | None
     safe_gap: float | None
     gap_source: Source | None
     kind: Literal["beacon"] = "beacon"
+
+    @property
+    def located(self) -> bool:
+        """Whether position and speed can be believed."""
+        return self.status != "encoder_fault"
 
 
 @dataclass(slots=True)

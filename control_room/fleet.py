@@ -1,0 +1,57 @@
+"""What the control room knows of the fleet: the order of vehicles on the track, and their last beacons."""
+
+from railcab_core.commissioning import ControlRoomSetup
+from railcab_core.radio import Beacon
+
+
+class Fleet:
+    def __init__(self, setup: ControlRoomSetup) -> None:
+        self.names = tuple(cab.name for cab in setup.fleet)  # front to back
+        self.beacons: dict[str, Beacon] = {}
+        self._loop = setup.site.track.loop
+        self._length = setup.site.track.length
+        self._positions = {cab.name: cab.position for cab in setup.fleet}
+        self._places = {name: place for place, name in enumerate(self.names)}
+
+    def on_beacon(self, beacon: Beacon) -> None:
+        known = self.beacons.get(beacon.sender)
+        if known is None or beacon.tick > known.tick:
+            self.beacons[beacon.sender] = beacon
+            if beacon.located:
+                self._positions[beacon.sender] = beacon.position
+
+    def convoy_of(self, name: str) -> tuple[str, ...]:
+        leader = self.beacons[name].leader if name in self.beacons else None
+        if leader is None:
+            return (name,)
+        return self.line_up({other for other, beacon in self.beacons.items() if beacon.leader == leader})
+
+    def fills_loop(self, names: set[str]) -> bool:
+        """Whether any of these can lead: with a stranger on the loop, nobody could come round past it."""
+        return self._loop and len(names) == len(self.names)
+
+    def line_up(self, names: set[str]) -> tuple[str, ...]:
+        """Front to back. On a loop the front has the most strangers ahead of it, or else the most room."""
+        members = sorted(names, key=self._places.__getitem__)
+        if not self._loop:
+            return tuple(members)
+
+        def lead(index: int) -> tuple[int, float]:
+            name, ahead = members[index], members[index - 1]
+            room = self._positions[ahead] - self._positions[name] + (0.0 if index else self._length)
+            return (self._places[name] - self._places[ahead]) % len(self.names), room
+
+        first = max(range(len(members)), key=lead)
+        return (*members[first:], *members[:first])
+
+    def split(self, convoy: tuple[str, ...], leaving: set[str]) -> list[set[str]]:
+        """The unbroken runs that remain of a convoy when some leave it."""
+        leader = self.beacons[convoy[0]].leader if convoy[0] in self.beacons else None
+        first = convoy.index(leader) if leader in convoy and self.fills_loop(set(convoy)) else 0
+        runs: list[set[str]] = [set()]
+        for name in convoy[first:] + convoy[:first]:
+            if name in leaving:
+                runs.append(set())
+            else:
+                runs[-1].add(name)
+        return [run for run in runs if run]

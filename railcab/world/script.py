@@ -1,0 +1,60 @@
+"""The scenario's events on the tick grid: which begin now, and which faults are in force."""
+
+import math
+from collections import deque
+from typing import TypeVar
+
+from railcab.scenario import Fault, Scenario, ScenarioEvent
+from railcab.trace import Event
+
+SomeFault = TypeVar("SomeFault", bound=Fault)
+
+
+class Script:
+    def __init__(self, scenario: Scenario) -> None:
+        self._step = scenario.step
+        self._waiting = deque(sorted(scenario.events, key=lambda event: event.at))
+        self._faults: list[tuple[float, Fault]] = []  # with the tick at which each ends
+        self.faults_changed = False
+
+    def _tick(self, seconds: float) -> int:
+        return math.ceil(seconds / self._step - 1e-6)
+
+    def begin(self, tick: int) -> list[ScenarioEvent]:
+        """The events that begin at `tick`. A fault lasts one tick at least."""
+        lasting = [(end, fault) for end, fault in self._faults if end > tick] if self._faults else []
+        self.faults_changed = len(lasting) != len(self._faults)
+        self._faults = lasting
+        begun = []
+        while self._waiting and self._tick(self._waiting[0].at) <= tick:
+            event = self._waiting.popleft()
+            begun.append(event)
+            if isinstance(event, Fault):
+                end = math.inf if event.duration is None else self._tick(event.at + event.duration)
+                self._faults.append((end, event))
+                self.faults_changed = True
+        return begun
+
+    def faults(self, kind: type[SomeFault]) -> list[SomeFault]:
+        """Those in force, oldest first."""
+        return [fault for _, fault in self._faults if isinstance(fault, kind)]
+
+
+def describe(event: ScenarioEvent, t: float) -> Event:
+    details = event.model_dump(mode="json", by_alias=True, exclude_none=True, exclude={"at", "do"})
+    if details.get("mode") != "bias":
+        details.pop("bias", None)
+    parts = [f"{key} {_spell(key, value)}" for key, value in details.items() if value != []]
+    text = event.do.replace("_", " ") + (": " + "; ".join(parts) if parts else "")
+    if isinstance(event, Fault):
+        details["until"] = None if event.duration is None else event.at + event.duration
+    return Event(t, "scenario", event.do, text, details)
+
+
+def _spell(key: str, value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) if len(value) <= 16 else f"of {len(value)}"
+    if isinstance(value, float):
+        unit = {"for": " s", "delay": " s", "jitter": " s", "speed": " m/s", "start": " m", "end": " m"}
+        return f"{value:g}{unit.get(key, '')}"
+    return str(value)

@@ -1,0 +1,58 @@
+"""The stator sections, as they really are."""
+
+from railcab_core.commissioning import Site
+from railcab_core.motor import SECTION_RESISTANCE
+from railcab_core.plant import Feed
+from railcab_core.route import Route
+from railcab_core.track import SECTION_LENGTH
+
+HOLD_TIME = 0.5  # s for which the inverters carry on without word from the track controller; assumed
+
+
+class Stator:
+    def __init__(self, site: Site, route: Route) -> None:
+        self._route = route
+        self._hold = site.ticks(HOLD_TIME)
+        self._commanded = -1
+        self._by_section: dict[int, Feed] = {}
+        self._dead: set[int] = set()
+        self.feeds: tuple[Feed, ...] = ()
+        self.losses: list[float] = []  # W, for each feed
+
+    def command(self, tick: int, feeds: tuple[Feed, ...]) -> None:
+        if tick >= self._commanded:
+            self._commanded = tick
+            if feeds != self.feeds:
+                self._switch(feeds)
+
+    def expire(self, tick: int) -> None:
+        if self.feeds and tick - self._commanded > self._hold:
+            self._switch(())
+
+    def set_dead(self, stretches: list[tuple[float, float]]) -> None:
+        route = self._route
+        self._dead = set()
+        for start, end in stretches:
+            span = (end - start) % route.length if end < start else min(end - start, route.length)
+            self._dead.update(section for section, _ in route.sections(start, start + span))
+        self._switch(self.feeds)
+
+    def under(self, front: float, length: float) -> tuple[Feed | None, float]:
+        """The feed under a vehicle, and the share of the vehicle's length that it powers."""
+        found, powered = None, 0.0
+        for section, metres in self._route.sections(front - length, front):
+            feed = self._by_section.get(section)
+            if feed is not None and (found is None or feed is found):
+                found = feed
+                if section not in self._dead:
+                    powered += metres
+        return found, (1.0 if powered > length - 1e-9 else powered / length)
+
+    def _switch(self, feeds: tuple[Feed, ...]) -> None:
+        self.feeds = feeds
+        self._by_section = {section: feed for feed in feeds for section in feed.sections}
+        self.losses = [
+            sum(self._route.section_length(s) for s in feed.sections if s not in self._dead)
+            * (SECTION_RESISTANCE / SECTION_LENGTH * feed.setting.current**2)
+            for feed in feeds
+        ]

@@ -1,0 +1,171 @@
+"""The world. A tick is `sense`, then `accept` for each answer, then `advance`."""
+
+from collections import Counter
+
+from railcab.scenario import (
+    DissolveConvoy,
+    DriveFault,
+    EmergencyStop,
+    FormConvoy,
+    HandOverMaster,
+    RadioFault,
+    Resume,
+    Scenario,
+    ScenarioEvent,
+    SetSpeed,
+)
+from railcab.trace import Event, Row, Totals
+from railcab.world.body import CabBody
+from railcab.world.channel import Channel
+from railcab.world.commissioning import commission, survey
+from railcab.world.energy import balance
+from railcab.world.instruments import Instruments
+from railcab.world.monitors import CollisionMonitor
+from railcab.world.script import Script, describe
+from railcab.world.stator import Stator
+from railcab_core.commissioning import CabSetup
+from railcab_core.plant import Inputs, OperatorAction, Outputs
+from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.route import Route
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        site = survey(scenario)
+        route = Route(site.track)
+        self.setups = commission(scenario, site)
+        self.tick = 0
+        self._ticks = scenario.ticks
+        self._step = scenario.step
+        cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, CabSetup)}
+        self.bodies = {v.id: CabBody(cabs[v.id].own, v.charge, site, route) for v in scenario.vehicles}
+        self._instruments = {
+            name: Instruments(body, route, scenario.seed) for name, body in self.bodies.items()
+        }
+        self._gaps = {
+            name: CollisionMonitor(self.bodies[name], self.bodies[setup.ahead.name], setup.lap, site.step)
+            for name, setup in cabs.items()
+            if setup.ahead is not None
+        }
+        self.stator = Stator(site, route)
+        self._channel = Channel(scenario, self.setups)
+        self._script = Script(scenario)
+        self._answers: dict[str, list[Outputs]] = {}
+        self._actions: list[OperatorAction] = []
+        self._events: list[Event] = []
+        self._findings: Counter[str] = Counter()
+        self._boots = dict.fromkeys(self.setups, 0)
+        self._crashed: set[str] = set()
+
+    @property
+    def finished(self) -> bool:
+        return self.tick >= self._ticks
+
+    @property
+    def t(self) -> float:
+        return round(self.tick * self._step, 9)
+
+    def sense(self) -> dict[str, Inputs]:
+        """This tick's inputs, for each node that runs."""
+        tick, t = self.tick, self.t
+        for event in self._script.begin(tick):
+            self._events.append(describe(event, t))
+            self._operate(event)
+        if self._script.faults_changed:
+            self._apply_faults()
+        arrivals = self._channel.deliver(tick, self._crashed)
+        inputs = {name: Inputs(tick, boot, arrivals.get(name) or []) for name, boot in self._boots.items()}
+        for name, instruments in self._instruments.items():
+            gap = self._gaps.get(name)
+            inputs[name].readings = instruments.read(t, gap.ahead.speed if gap else 0.0)
+        if CONTROL_ROOM not in self._crashed:
+            inputs[CONTROL_ROOM].actions, self._actions = self._actions, []
+        for name in self._crashed:
+            del inputs[name]
+        return inputs
+
+    def accept(self, name: str, outputs: Outputs) -> None:
+        """Take a node's answer. The order in which nodes answer makes no difference."""
+        self._answers.setdefault(name, []).append(outputs)
+
+    def advance(self) -> tuple[list[Row], list[Event]]:
+        tick, t = self.tick, self.t
+        for name in self.setups:
+            for outputs in self._answers.pop(name, ()):
+                self._obey(name, outputs, t)
+        self.stator.expire(tick)
+        rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
+        self._share_stator_losses()
+        for monitor in self._gaps.values():
+            if (event := monitor.check(t)) is not None:
+                self._findings[event.kind] += 1
+                self._events.append(event)
+        self.tick += 1
+        events, self._events = self._events, []
+        return rows, events
+
+    def totals(self) -> Totals:
+        channel = self._channel
+        accounts = {name: body.energy() for name, body in self.bodies.items()}
+        return Totals(
+            sim_seconds=self.t,
+            collisions=self._findings["collision"],
+            min_gap=min((monitor.min_gap for monitor in self._gaps.values()), default=None),
+            violations={},
+            radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
+            vehicles={
+                name: {
+                    "energy_mj": accounts[name].used / 1e6,
+                    "distance": body.position - body.start.position,
+                    "final_charge": body.charge,
+                }
+                for name, body in self.bodies.items()
+            },
+            energy=balance(list(accounts.values())),
+        )
+
+    def _obey(self, name: str, outputs: Outputs, t: float) -> None:
+        body = self.bodies.get(name)
+        if body is not None:
+            # A cab is heard only if its command is taken: else it could promise what its watchdog never learnt.
+            if outputs.command is None or not body.actuators.accept(outputs.tick, self.tick, outputs.command):
+                return
+        elif name == TRACK and outputs.feeds is not None:
+            self.stator.command(outputs.tick, outputs.feeds)
+        for message in outputs.radio:
+            if message.sender == name:
+                self._channel.send(self.tick, message)
+        for note in outputs.notes:
+            self._events.append(Event(t, name, note.kind, note.text))
+
+    def _operate(self, event: ScenarioEvent) -> None:
+        if isinstance(event, SetSpeed):
+            self._actions.append(OperatorAction(event.do, (event.vehicle,), event.speed))
+        elif isinstance(event, FormConvoy | DissolveConvoy):
+            self._actions.append(OperatorAction(event.do, tuple(event.vehicles)))
+        elif isinstance(event, HandOverMaster):
+            self._actions.append(OperatorAction(event.do, (event.vehicle,)))
+        elif isinstance(event, EmergencyStop | Resume):
+            if event.vehicle is None:
+                self._actions.append(OperatorAction(event.do))
+            else:
+                panel = self._instruments[event.vehicle]
+                panel.stop, panel.stop_stamp = isinstance(event, EmergencyStop), self.tick
+
+    def _apply_faults(self) -> None:
+        faults = self._script.faults
+        self._channel.set_faults(faults(RadioFault))
+        for name, body in self.bodies.items():
+            body.drive_fault = any(fault.vehicle == name for fault in faults(DriveFault))
+
+    def _share_stator_losses(self) -> None:
+        """The cabs on a feed share its copper losses. With none on it, its master bears them."""
+        users: dict[int, list[CabBody]] = {}
+        for body in self.bodies.values():
+            users.setdefault(id(body.feed), []).append(body)
+        for feed, watts in zip(self.stator.feeds, self.stator.losses, strict=True):
+            sharing = users.get(id(feed)) or [
+                self.bodies.get(feed.master) or next(iter(self.bodies.values()))
+            ]
+            for body in sharing:
+                body.charge_stator_loss(watts * self._step / len(sharing))

@@ -1,0 +1,64 @@
+"""Speed control: the target speed, the speed limits ahead, and the stop before a buffer."""
+
+import math
+
+from railcab_core.commissioning import CabSetup
+from railcab_core.route import Route
+from railcab_node.controllers import approach
+from railcab_node.odometry import Odometry
+
+# All assumed.
+SPEED_GAIN = 1.0  # 1/s
+SERVICE_DECELERATION = 0.8  # what the motor alone can do
+CONVOY_ACCELERATION = 0.5  # either way: within the softest promise, and followers keep some thrust in hand
+CONVOY_THRUST_SHARE = 0.7
+CONVOY_JERK = 0.8  # m/s³
+PLANNED_DECELERATION = 0.35
+SETTLING_TIME = 4.0  # s by which a lower limit is reached early
+BUFFER_CLEARANCE = 1.0  # m
+
+
+class Cruise:
+    def __init__(self, setup: CabSetup, route: Route) -> None:
+        self._cab = setup.own.type
+        self._step = setup.site.step
+        self._route = route
+        self._last = 0.0
+
+    def acceleration(self, own: Odometry, target: float, most: float, leading: bool) -> float:
+        """`most` is what full thrust gives here. A cab that is `leading` others drives gently."""
+        # The speed that the commands under way will have made.
+        speed = own.speed + self._last * self._cab.actuator_delay
+        wanted = SPEED_GAIN * (min(target, self._allowed(own)) - speed)
+        if target <= 0.0:
+            wanted -= 0.1  # come to rest, rather than creep towards it
+        if not self._route.loop:
+            wanted = min(wanted, self._before_buffer(own))
+        if not leading:
+            return min(most, max(-SERVICE_DECELERATION, wanted))
+        most = min(CONVOY_ACCELERATION, most * CONVOY_THRUST_SHARE if most > 0.0 else most)
+        change = CONVOY_JERK * self._step
+        last = min(CONVOY_ACCELERATION, max(-CONVOY_ACCELERATION, self._last))
+        return min(most, last + change, max(-CONVOY_ACCELERATION, last - change, wanted))
+
+    def commanded(self, acceleration: float) -> None:
+        """Tell the loop what was in the end asked of the drive."""
+        self._last = acceleration
+
+    def _allowed(self, own: Odometry) -> float:
+        allowed = self._cab.max_speed
+        lead = own.position + own.position_error + own.speed * SETTLING_TIME
+        horizon = lead + allowed * allowed / (2 * PLANNED_DECELERATION)
+        rear = own.position - own.position_error - self._cab.length
+        for begin, limit in self._route.limits(rear, horizon, allowed):
+            allowed = min(
+                allowed, math.sqrt(limit * limit + 2 * PLANNED_DECELERATION * max(0.0, begin - lead))
+            )
+        return allowed * (1.0 - self._cab.encoder_drift)
+
+    def _before_buffer(self, own: Odometry) -> float:
+        room = self._route.length - BUFFER_CLEARANCE - own.position - own.position_error
+        if room < 0.02:
+            return -PLANNED_DECELERATION - SPEED_GAIN * own.speed
+        speed, slope = approach(room, PLANNED_DECELERATION, PLANNED_DECELERATION / SPEED_GAIN)
+        return SPEED_GAIN * (speed - own.speed) - slope * own.speed

@@ -1,0 +1,119 @@
+"""What the cab wants to do: cruise, keep its distance, or stop because something has failed.
+
+Failures follow Henke and others. A failed cab with nobody close behind brakes to a stop. One with a
+follower first coasts, while that follower, hearing of the failure, drops back.
+"""
+
+from dataclasses import dataclass
+
+from railcab_core.commissioning import CabSetup
+from railcab_core.radio import Beacon
+from railcab_core.route import Route
+from railcab_node.controllers import Situation, build_controller
+from railcab_node.convoy import Convoy
+from railcab_node.cruise import CONVOY_ACCELERATION, Cruise
+from railcab_node.estimation import GapEstimator
+from railcab_node.odometry import Odometry
+
+# All assumed.
+LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
+LOOSE_HEADWAY = 0.6  # ... this many seconds
+DROP_BACK_TIME = 8.0  # s that a failed cab waits for its follower at most
+NEARBY = 50.0  # m within which a follower is worth driving gently for
+HOLD = -0.3  # m/s²: keeps the brake on at rest
+
+
+@dataclass(slots=True)
+class Neighbours:
+    """`ahead` and `leader` are fresh and valid, or None. `behind` is the last heard."""
+
+    ahead: Beacon | None
+    behind: Beacon | None
+    leader: Beacon | None
+
+
+def loose_gap(speed: float) -> float:
+    return LOOSE_GAP + LOOSE_HEADWAY * speed
+
+
+class Driver:
+    def __init__(
+        self, setup: CabSetup, route: Route, own: Odometry, ahead: GapEstimator, convoy: Convoy
+    ) -> None:
+        self._setup = setup
+        self._own = own
+        self._ahead = ahead
+        self._convoy = convoy
+        self._failed_at: int | None = None
+        self._braking = False
+        self.cruise = Cruise(setup, route)
+        self.controller = build_controller(setup.controller)
+
+    def coupled(self) -> bool:
+        """Whether the vehicle ahead is the next member of this cab's convoy."""
+        return self._setup.ahead is not None and self._convoy.follows(self._setup.ahead.name)
+
+    def followed(self, behind: Beacon | None) -> bool:
+        """Whether the next member of this cab's convoy is close behind."""
+        if not self._convoy.precedes(self._setup.behind):
+            return False
+        return behind is None or (behind.gap is not None and behind.gap < NEARBY)
+
+    def acceleration(
+        self, target: float, most: float, heard: Neighbours, safe_gap: float, closing_time: float
+    ) -> float:
+        own, ahead, cab = self._own, self._ahead, self._setup.own.type
+        coupled = self.coupled()
+        if self._convoy.place:
+            target = cab.max_speed
+        in_tow = coupled and ahead.source is not None and ahead.gap < NEARBY
+        wanted = self.cruise.acceleration(own, target, most, self.followed(heard.behind) and not in_tow)
+        if ahead.source is not None:
+            situation = self._situation(heard, coupled, safe_gap, closing_time)
+            keeping = self.controller.acceleration(situation)
+            wanted = wanted if wanted <= keeping else keeping  # written so that a NaN gets through
+            if own.speed < 0.02 and ahead.speed < 0.05 and situation.ahead_acceleration <= 0.0:
+                slack = 0.1 if own.speed <= 0.0 else 0.02  # stay at rest, rather than creep after noise
+                wanted = HOLD if situation.gap < situation.wanted_gap + slack else wanted
+        return wanted
+
+    def after_failure(self, tick: int, failed: bool, behind: Beacon | None) -> float | None:
+        """The most that a cab whose drive has `failed` may accelerate; None for a sound one."""
+        if not failed:
+            self._failed_at, self._braking = None, False
+            return None
+        if self._failed_at is None:
+            self._failed_at = tick
+        waited = (tick - self._failed_at) * self._setup.site.step
+        room = behind is not None and (behind.gap or 0.0) > 0.8 * loose_gap(self._own.speed)
+        self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(behind)
+        return -CONVOY_ACCELERATION if self._braking else 0.0
+
+    def _situation(self, heard: Neighbours, coupled: bool, safe_gap: float, closing_time: float) -> Situation:
+        setup, ahead, beacon = self._setup, self._ahead, heard.ahead
+        assert setup.ahead is not None
+        sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
+        wanted = max(setup.gap, safe_gap)
+        if not (coupled and sound):
+            wanted = max(wanted, loose_gap(ahead.speed))
+        acceleration = beacon.acceleration if beacon else 0.0
+        leader_speed, leader_acceleration = ahead.speed, acceleration
+        leader = heard.leader
+        if leader is not None and beacon is not None and leader is not beacon and coupled and sound:
+            # Both speeds are brought to the same instant, and only their difference is taken from the radio.
+            between = (beacon.tick - leader.tick) * setup.site.step
+            leader_speed += leader.speed + leader.acceleration * between - beacon.speed
+            leader_acceleration = leader.acceleration
+        return Situation(
+            setup.site.step,
+            self._own.speed,
+            setup.own.type.brake_deceleration,
+            ahead.gap,
+            wanted,
+            closing_time,
+            ahead.speed,
+            acceleration,
+            setup.ahead.type.brake_deceleration,
+            leader_speed,
+            leader_acceleration,
+        )

@@ -1,0 +1,181 @@
+"""One cab's on-board computer. Each tick: listen, estimate, decide, command, speak."""
+
+from railcab_core.commissioning import CabSetup
+from railcab_core.plant import FULL_BRAKE, Command, Echo, Inputs, Note, Outputs, Readings
+from railcab_core.radio import (
+    CONTROL_ROOM,
+    TRACK,
+    Beacon,
+    Bid,
+    Lineup,
+    Message,
+    Order,
+    Source,
+    StatorNotice,
+    Status,
+)
+from railcab_core.route import Route
+from railcab_node.convoy import Convoy
+from railcab_node.drive import Drive
+from railcab_node.driver import Driver, Neighbours
+from railcab_node.estimation import GapEstimator
+from railcab_node.odometry import Odometry
+from railcab_node.orders import StandingOrders
+
+BRAKE_SLACK = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass
+
+
+class Cab:
+    def __init__(self, setup: CabSetup) -> None:
+        site = setup.site
+        route = Route(site.track)
+        self.setup = setup
+        self.own = Odometry(setup.own.type, site.step)
+        self.ahead = GapEstimator(setup)
+        self.orders = StandingOrders(setup.target_speed)
+        self.convoy = Convoy(setup.name)
+        self.drive = Drive(setup, route)
+        self.driver = Driver(setup, route, self.own, self.ahead, self.convoy)
+        self._ahead_name = setup.ahead.name if setup.ahead else None
+        self._heard: dict[str, Beacon] = {}
+        self._period = site.ticks(site.radio_period)
+        self._stale = site.stale_ticks
+        self._next_beacon = 0
+        self._announced: tuple[Status, bool] = ("ok", False)
+        self._lineup: tuple[str, ...] = ()
+
+    def step(self, inputs: Inputs) -> Outputs:
+        tick, readings = inputs.tick, inputs.readings
+        assert readings is not None
+        self.orders.start(tick)
+        self.orders.on_stop_switch(readings.stop, readings.stop_stamp)
+        for message in inputs.radio:
+            self._listen(message, readings.charge)
+        self.own.update(tick, readings)
+        heard = Neighbours(
+            self._fresh(self._ahead_name, tick),
+            self._heard.get(self.setup.behind or ""),
+            self._fresh(self.convoy.leader, tick),
+        )
+        if self.own.valid:
+            self.ahead.update(tick, self.own, self._echoes(readings), heard.ahead)
+        status = self._status(readings)
+        outputs = Outputs(tick, [], self._command(tick, status, heard))
+        if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
+            self._speak(outputs, status, readings.charge)
+        return outputs
+
+    def _listen(self, message: Message, charge: float) -> None:
+        if isinstance(message, Beacon):
+            known = self._heard.get(message.sender)
+            if known is None or message.tick > known.tick:
+                self._heard[message.sender] = message
+                self.convoy.on_beacon(message)
+                self.drive.on_beacon(message)
+        elif isinstance(message, StatorNotice):
+            self.drive.on_notice(message)
+        elif isinstance(message, Order):
+            self.orders.on_order(message)
+            self.convoy.on_order(message, charge)
+        elif isinstance(message, Bid):
+            self.convoy.on_bid(message)
+        elif isinstance(message, Lineup):
+            self.convoy.on_lineup(message)
+
+    def _fresh(self, name: str | None, tick: int) -> Beacon | None:
+        beacon = self._heard.get(name or "")
+        return beacon if beacon and tick - beacon.tick <= self._stale and beacon.located else None
+
+    def _echoes(self, readings: Readings) -> dict[Source, Echo]:
+        samples: tuple[tuple[Source, Echo | None], ...] = (
+            ("radar", readings.radar),
+            ("infrared", readings.infrared),
+            ("ultrasonic", readings.ultrasonic),
+        )
+        return {name: echo for name, echo in samples if echo is not None}
+
+    def _status(self, readings: Readings) -> Status:
+        if not self.own.valid:
+            return "encoder_fault"
+        if not self.orders.current:
+            return "starting"
+        return "ok" if readings.drive_ok else "drive_fault"
+
+    def _command(self, tick: int, status: Status, heard: Neighbours) -> Command:
+        drive, driver = self.drive, self.driver
+        most = drive.locate(self.own, self.ahead.gap if self.ahead.source else None)
+        cap = driver.after_failure(tick, status in ("drive_fault", "starting"), heard.behind)
+        if self.orders.stop or status == "encoder_fault":
+            wanted = FULL_BRAKE
+        else:
+            wanted = driver.acceleration(self.orders.target_speed, most, heard, 0.0, 0.0)
+            wanted = wanted if cap is None or wanted < cap else cap
+        # The safety supervisor's place: between what the driver wants and what the actuators get.
+        drive.demand(wanted, self.own.speed, status != "drive_fault")
+        driver.cruise.commanded(drive.acceleration)
+        return Command(
+            drive.thrust,
+            self.setup.own.type.max_secondary_current,
+            wanted + BRAKE_SLACK,
+            drive.plan.at(tick) if drive.plan else None,
+            (),
+            self.convoy.role,
+            self.ahead.source,
+        )
+
+    def _speak(self, outputs: Outputs, status: Status, charge: float) -> None:
+        tick, own, convoy, drive = outputs.tick, self.own, self.convoy, self.drive
+        self._next_beacon = (tick // self._period + 1) * self._period
+        self._note_changes(outputs.notes, status)
+        outputs.radio.extend(convoy.speak(tick))
+        need = drive.need(own.speed, charge)
+        outputs.radio.append(
+            Beacon(
+                self.setup.name,
+                tick,
+                self._audience(),
+                own.position,
+                own.position_error,
+                own.speed,
+                drive.acceleration,
+                charge,
+                status,
+                self.orders.stop,
+                convoy.role,
+                convoy.leader,
+                convoy.stamp,
+                convoy.decided,
+                self.orders.serial,
+                None,
+                need,
+                self.orders.master_claim,
+                drive.plan if drive.master == self.setup.name else None,
+                self.ahead.gap if self.ahead.source else None,
+                None,
+                self.ahead.source,
+            )
+        )
+        request = drive.request(tick, need, self._heard)
+        if request is not None:
+            outputs.radio.append(request)
+
+    def _audience(self) -> tuple[str, ...]:
+        name, master = self.setup.name, self.drive.master
+        audience = [TRACK, CONTROL_ROOM, self._ahead_name, self.setup.behind, master]
+        if self.convoy.leader == name:
+            audience += self.convoy.lineup
+        if master == name:
+            audience += self.drive.group
+        return tuple(other for other in dict.fromkeys(audience) if other and other != name)
+
+    def _note_changes(self, notes: list[Note], status: Status) -> None:
+        was, stopped = self._announced
+        self._announced = (status, self.orders.stop)
+        if status != was:
+            notes.append(Note("status", f"status: {status.replace('_', ' ')}"))
+        if self.orders.stop != stopped:
+            notes.append(Note("emergency", "stopping in an emergency" if self.orders.stop else "resuming"))
+        if self.convoy.lineup != self._lineup:
+            self._lineup = self.convoy.lineup
+            joined = f"{self.convoy.role} in the convoy led by {self.convoy.leader}"
+            notes.append(Note("convoy", joined if self._lineup else "left the convoy"))
