@@ -1,0 +1,51 @@
+# make run [SCENARIO=approach] [ARGS="--mode inproc"]    run a scenario
+# make test [ARGS="-k radio"]                            run the tests
+# make lint                                              check style, types and imports
+# Each first sets up what it needs in .venv. PYTHON=... chooses the interpreter.
+
+PYTHON ?= python3
+SCENARIO = convoy
+ARGS =
+VENV = .venv
+BIN = $(VENV)/bin
+PINS = pyproject.toml constraints.txt
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test lint
+.NOTPARALLEL:
+
+run: $(VENV)/installed
+	@$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS)
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Each stamp is written last, so a set-up that was cut short is done again.
+$(VENV)/created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "RailCab needs Python 3.11 or newer, but $(PYTHON) is $$($(PYTHON) --version 2>/dev/null || echo missing)." >&2; \
+		echo "Name a newer one, as in: make run PYTHON=python3.12" >&2; exit 1; }
+	@$(PYTHON) -m venv $(VENV) || { \
+		echo "$(PYTHON) could not make an environment. On Debian and Ubuntu, install python3-venv." >&2; exit 1; }
+	@touch $@
+
+$(VENV)/installed: $(PINS) $(VENV)/created
+	@echo "Installing RailCab into $(VENV) ..."
+	@$(INSTALL) .
+	@touch $@
+
+$(VENV)/installed-test: $(PINS) $(VENV)/created
+	@echo "Installing RailCab and its test tools into $(VENV) ..."
+	@$(INSTALL) ".[test]"
+	@touch $@ $(VENV)/installed
+
+$(VENV)/installed-lint: $(PINS) $(VENV)/created
+	@echo "Installing RailCab and its test and lint tools into $(VENV) ..."
+	@$(INSTALL) ".[test,lint]"
+	@touch $@ $(VENV)/installed-test $(VENV)/installed

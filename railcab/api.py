@@ -1,0 +1,75 @@
+"""Running a scenario from Python."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from railcab.errors import InputError
+from railcab.reading.hints import show, suggest
+from railcab.reading.overrides import Overrides
+from railcab.recording import Recorder, Result
+from railcab.runners.outcome import Outcome
+from railcab.scenario import load_scenario
+from railcab.scenario.files import Source
+from railcab.world import World
+
+MODES = ("mqtt", "inproc")
+
+
+def run(
+    scenario: Source,
+    mode: str = "mqtt",
+    seed: int | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Overrides = (),
+    broker: str | None = None,
+    report: bool | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Result:
+    """Run a built-in scenario, a file or a mapping. The result has `summary`, `trace` and `events`.
+
+    `out` is the run folder to write; without it, the run is kept in memory. A folder gets a report unless
+    `report` is False. `overrides` are `PATH=VALUE` texts, or a mapping of dotted paths to values. `broker` is
+    the URL of an MQTT broker to use in place of the run's own. `progress` is called with the ticks done.
+
+    Bad input raises InputError, and leaves nothing behind. A run that fails or breaks returns, with that
+    verdict. On Ctrl-C the folder is completed as far as the run got, and KeyboardInterrupt is raised.
+    """
+    if mode not in MODES:
+        raise InputError(f"Unknown mode {show(mode)}. {suggest(mode, MODES)}")
+    if broker is not None and mode == "inproc":
+        raise InputError("The mode inproc uses no broker. Leave out the broker, or use the mode mqtt.")
+    if report and out is None:
+        raise InputError("A report is written to a run folder. Give one with `out`.")
+    resolved = load_scenario(scenario, seed=seed, overrides=overrides)
+    world = World(resolved)
+    recorder = Recorder(resolved, None if out is None else Path(out))
+    try:
+        outcome = _drive(world, recorder, mode, broker, progress)
+    except BaseException as error:
+        if world.tick == 0:
+            recorder.discard()
+        else:  # the trace so far is the best evidence of what went wrong
+            recorder.finish(world.totals(), Outcome({}, 0.0, f"{type(error).__name__}: {error}"), mode)
+        raise
+    result = recorder.finish(world.totals(), outcome, mode)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if result.folder is not None and (report or report is None):
+        from railcab.report import write_report  # Matplotlib is slow to load
+
+        write_report(result.folder)
+    return result
+
+
+def _drive(
+    world: World, recorder: Recorder, mode: str, broker: str | None, progress: Callable[[int], None] | None
+) -> Outcome:
+    if mode == "inproc":
+        from railcab.runners.inproc import run_inproc
+
+        return run_inproc(world, recorder, progress)
+    from railcab.runners.lockstep import run_lockstep
+
+    return run_lockstep(world, recorder, progress, broker)

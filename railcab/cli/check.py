@@ -1,0 +1,25 @@
+"""`railcab check`."""
+
+from argparse import Namespace
+
+from railcab.cli.status import Status
+from railcab.scenario import load_scenario
+from railcab.world import World
+
+
+def execute(arguments: Namespace) -> Status:
+    scenario = load_scenario(arguments.scenario, seed=arguments.seed, overrides=arguments.overrides)
+    World(scenario)  # it refuses what only the physics can judge
+    track = scenario.track.build()
+    print(
+        f"OK: {scenario.name}: {_count(len(scenario.vehicles), 'vehicle')} on {track.length:g} m of "
+        f"{'loop' if track.loop else 'open track'}, {_count(len(scenario.events), 'event')}, "
+        f"{scenario.duration:g} s in steps of {scenario.step:g} s"
+    )
+    if late := sum(event.at >= scenario.duration for event in scenario.events):
+        print(f"Note: {_count(late, 'event')} would come after the end of the run.")
+    return Status.OK
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,77 @@
+"""`railcab run`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from railcab import api
+from railcab.cli.status import Status
+from railcab.recording import fresh_folder
+from railcab.recording.folder import SUMMARY
+from railcab.scenario import Scenario, load_scenario
+
+_STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
+
+
+def execute(arguments: Namespace) -> Status:
+    scenario = load_scenario(arguments.scenario, seed=arguments.seed, overrides=arguments.overrides)
+    folder = arguments.out or fresh_folder(Path("runs"), scenario.name)
+    try:
+        with _progress_bar(scenario) as bar:
+
+            def progress(ticks: int) -> None:
+                bar.update(ticks - bar.n)
+
+            result = api.run(
+                scenario,
+                arguments.mode,
+                out=folder,
+                broker=arguments.broker,
+                report=False,
+                progress=None if bar.disable else progress,
+            )
+    except KeyboardInterrupt:
+        if (folder / SUMMARY).exists():
+            print(f"railcab: the run so far is in {folder}", file=sys.stderr)
+        raise
+    # The verdict comes first: it stands even if the report cannot be written.
+    print(*_describe(result.summary), f"Run folder: {folder}", sep="\n")
+    if not arguments.no_report:
+        from railcab.report import write_report  # Matplotlib is slow to load
+
+        print(f"Report: {write_report(folder)}")
+    return _STATUS[result.summary["verdict"]]
+
+
+def _progress_bar(scenario: Scenario) -> "tqdm[Any]":
+    return tqdm(
+        total=scenario.ticks,
+        desc=scenario.name[:30],
+        unit_scale=scenario.step,
+        bar_format="{l_bar}{bar}| {n:.0f}/{total:.0f} s [{elapsed}<{remaining}]",
+        leave=False,
+        disable=None,  # unless standard error is a terminal
+    )
+
+
+def _describe(summary: dict[str, Any]) -> Iterator[str]:
+    yield f"{summary['verdict'].upper()}: {summary['name']} (mode {summary['mode']}, seed {summary['seed']})"
+    for reason in summary["reasons"]:
+        yield f"  {reason}"
+    radio = summary["radio"]
+    energies = [vehicle["energy_mj"] for vehicle in summary["vehicles"].values()]
+    figures = {
+        "collisions": summary["collisions"],
+        "smallest gap": None if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",
+        "energy": None if None in energies else f"{sum(energies):.3f} MJ",
+        "radio": f"{radio['sent']:,} sent, {radio['delivered']:,} delivered, {radio['lost']:,} lost",
+        "simulated": f"{summary['sim_seconds']:g} s in {summary['wall_seconds']:.1f} s",
+        "digest": summary["digest"],
+    }
+    for label, figure in figures.items():
+        if figure is not None:
+            yield f"  {label:<14}{figure}"

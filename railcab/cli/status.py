@@ -1,0 +1,12 @@
+"""Exit statuses."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    OK = 0
+    FAILED = 1  # an expectation did not hold
+    BAD_INPUT = 2
+    BROKEN = 3  # a broker or a process was lost
+    INTERRUPTED = 130  # as a shell reports SIGINT ...
+    NO_READER = 141  # ... and SIGPIPE
