@@ -88,6 +88,7 @@ class Beacon:
     gap: float | None
     safe_gap: float | None
     gap_source: Source | None
+    lag: float  # m behind its place in the convoy: its own spacing error plus the lag of the cab ahead
     kind: Literal["beacon"] = "beacon"
 
     @property

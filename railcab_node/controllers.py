@@ -6,6 +6,8 @@ from typing import Protocol
 
 from railcab_core.commissioning import ControllerChoice
 
+SMALL_LAG = 0.04  # m; assumed
+
 
 @dataclass(slots=True)
 class Situation:
@@ -20,6 +22,7 @@ class Situation:
     ahead_speed: float
     ahead_acceleration: float  # commanded
     ahead_braking: float
+    ahead_lag: float  # how far the vehicle ahead is behind its place, measured from the leader
     leader_speed: float
     leader_acceleration: float  # commanded
 
@@ -43,30 +46,31 @@ class BrakingDistance:
 
     It is solved for the speed v₂ at which the cab would be on its reference, and a proportional speed loop
     with feed-forward follows that. There is no integrator to wind up. The bracket counts only while it is
-    positive, so a slower cab never aims at less than Δs. Mixing in the leader's state makes a disturbance
-    shrink from cab to cab.
+    positive, so a slower cab never aims at less than Δs. Mixing in the leader's position, speed and
+    acceleration makes a disturbance shrink from cab to cab.
     """
 
     position_gain: float = 0.6  # 1/s
     speed_gain: float = 2.0  # 1/s
-    leader_weight: float = 0.5
+    leader_weight: float = 0.8
     deceleration: float = 0.4  # relative to the vehicle ahead, when closing up or dropping back
 
     def acceleration(self, situation: Situation) -> float:
         s = situation
-        closing, slope = self._closing_speed(s)
         # A leader that differs much from the cab ahead says nothing about what that cab will do.
         apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
         weight = self.leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
+        # The same goes for a cab ahead that is far from its place.
+        lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
+        closing, slope = self._closing_speed(s, s.gap - s.wanted_gap + weight * lag)
         feed_forward = s.ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
-        lag = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
-        feedback = self.speed_gain * (lag + closing) + slope * (s.ahead_speed - s.speed)
+        slow = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
+        feedback = self.speed_gain * (slow + closing) + slope * (s.ahead_speed - s.speed)
         if closing < 0.0:  # making room is gentle; only closing speed calls for hard braking
-            feedback = max(feedback, 2.0 * self.speed_gain * min(lag, 0.0) - self.deceleration)
+            feedback = max(feedback, 2.0 * self.speed_gain * min(slow, 0.0) - self.deceleration)
         return feed_forward + feedback
 
-    def _closing_speed(self, s: Situation) -> tuple[float, float]:
-        error = s.gap - s.wanted_gap
+    def _closing_speed(self, s: Situation, error: float) -> tuple[float, float]:
         base = self.deceleration / self.position_gain
         speed, slope = approach(abs(error), self.deceleration, base)
         if error <= 0.0:

@@ -46,6 +46,7 @@ class Driver:
         self._convoy = convoy
         self._failed_at: int | None = None
         self._braking = False
+        self.lag = 0.0
         self.cruise = Cruise(setup, route)
         self.controller = build_controller(setup.controller)
 
@@ -68,12 +69,15 @@ class Driver:
             target = cab.max_speed
         in_tow = coupled and ahead.source is not None and ahead.gap < NEARBY
         wanted = self.cruise.acceleration(own, target, most, self.followed(heard.behind) and not in_tow)
+        self.lag = 0.0
         if ahead.source is not None:
             situation = self._situation(heard, coupled, safe_gap, closing_time)
+            if coupled:
+                self.lag = situation.ahead_lag + situation.gap - situation.wanted_gap
             keeping = self.controller.acceleration(situation)
             wanted = wanted if wanted <= keeping else keeping  # written so that a NaN gets through
-            if own.speed < 0.02 and ahead.speed < 0.05 and situation.ahead_acceleration <= 0.0:
-                slack = 0.1 if own.speed <= 0.0 else 0.02  # stay at rest, rather than creep after noise
+            if own.speed < 0.1 and ahead.speed < 0.05 and situation.ahead_acceleration <= 0.0:
+                slack = 0.1 if own.speed <= 0.0 else 0.06  # stay at rest, rather than creep after noise
                 wanted = HOLD if situation.gap < situation.wanted_gap + slack else wanted
         return wanted
 
@@ -96,6 +100,8 @@ class Driver:
         wanted = max(setup.gap, safe_gap)
         if not (coupled and sound):
             wanted = max(wanted, loose_gap(ahead.speed))
+        elif beacon is None:  # the paper's emergency routine: with no warning of braking, leave room to react
+            wanted = max(wanted, loose_gap(ahead.speed) / 2)
         acceleration = beacon.acceleration if beacon else 0.0
         leader_speed, leader_acceleration = ahead.speed, acceleration
         leader = heard.leader
@@ -114,6 +120,7 @@ class Driver:
             ahead.speed,
             acceleration,
             setup.ahead.type.brake_deceleration,
+            beacon.lag if beacon and coupled and sound else 0.0,
             leader_speed,
             leader_acceleration,
         )

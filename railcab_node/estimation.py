@@ -22,7 +22,7 @@ ULTRASONIC_SHARE = 0.85  # of its range, leaving room for the hysteresis
 PROBATION: dict[Source, float] = {"radio": 2.0, "radar": 0.5, "infrared": 0.5, "ultrasonic": 0.5}  # s
 
 # Spectral density, in m²/s³, of the acceleration ahead that the filter is not told about.
-SURPRISE_WITH_RADIO = 0.003
+SURPRISE_WITH_RADIO = 0.0007
 SURPRISE_WITHOUT = 0.05
 
 

@@ -136,7 +136,7 @@ class Cab:
                 self._audience(),
                 own.position,
                 own.position_error,
-                own.speed,
+                own.speed * own.scale,
                 drive.acceleration,
                 charge,
                 status,
@@ -153,6 +153,7 @@ class Cab:
                 self.ahead.gap if self.ahead.source else None,
                 None,
                 self.ahead.source,
+                self.driver.lag,
             )
         )
         request = drive.request(tick, need, self._heard)

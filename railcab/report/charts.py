@@ -18,10 +18,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette for colour-blind readers, with wine for their yellow, which is too faint for a line.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#222222", "#882255")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#222222", "#882255")
 INK = "#222222"
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _BETWEEN = 5.4, 0.68, 0.14, 0.08, 0.44, 0.16  # inches
+_TICK_LABELS = 0.27  # inches below the axes
 _LEGEND_ROW = 0.18  # inches
 _LEGEND_CHARACTERS = 72  # fit across the figure, of which an entry's key takes ...
 _KEY_CHARACTERS = 6
@@ -38,6 +39,7 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.edgecolor": "#666666",
     "axes.linewidth": 0.6,
+    "axes.titley": 1.0,  # placing it automatically measures every tick label once more
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
@@ -96,6 +98,7 @@ def stack(heights: Sequence[float], legend: Sequence[tuple[Artist, str]]) -> tup
         box = (_LEFT / _WIDTH, (level - height) / total, 1 - (_LEFT + _RIGHT) / _WIDTH, height / total)
         axes.append(figure.add_axes(box))
         axes[-1].yaxis.set_label_coords(-(_LEFT - 0.17) / (_WIDTH - _LEFT - _RIGHT), 0.5)
+        axes[-1].xaxis.set_label_coords(0.5, -_TICK_LABELS / height)
         level -= height + _BETWEEN
     if legend:
         keys = figure.legend(
@@ -122,4 +125,4 @@ def to_chart(figure: Figure, name: str, title: str, caption: str) -> Chart:
 
 def _shorten_path(path: re.Match[str]) -> str:
     """Keep hundredths of a point, which halves the file."""
-    return re.sub(r"(\.\d\d)\d+", r"\1", path[0]).replace(" \n", "").replace("L ", "L")
+    return re.sub(r"(?<=\.\d\d)\d+", "", path[0]).replace(" \n", "").replace("L ", "L")

@@ -54,8 +54,8 @@ def gap_charts(plotter: Plotter) -> list[Chart]:
     top = 3 * max(float(np.median(working)), 10 * CONTACT)
     axes.set_ylim(max(min(0.0, 1.2 * smallest), min(-top, smallest)), top)
     caption = (
-        f"The same on a linear scale. The ring marks the smallest gap in the trace: {number(smallest, 3)} m, "
-        f"ahead of {overview.vehicles[vehicle]} at {number(when, 5)} s."
+        f"The same on a linear scale. The ring marks the smallest gap in the trace: {number(smallest, 3)}\xa0m, "
+        f"ahead of {overview.vehicles[vehicle]} at {when:.2f}\xa0s."
     )
     return [whole, to_chart(figure, "gap-close-up", "Gap, close up", caption)]
 
@@ -69,4 +69,4 @@ def _logarithmic(axes: Axes, low: float, high: float) -> None:
         axes.set_yscale("symlog", linthresh=CONTACT, linscale=0.6)
         axes.set_ylim(min(2 * low, -CONTACT / 2), max(2 * high, CONTACT))
     axes.yaxis.set_minor_locator(NullLocator())
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("-", "−")))

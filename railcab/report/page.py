@@ -30,7 +30,10 @@ def number(value: object, digits: int = 4) -> str:
     """A figure for reading: `digits` significant digits or all of the whole part, and a dash for none."""
     if not isinstance(value, int | float):
         return "–"
-    text = f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value + 0.0:.{digits}g}"
+    if isinstance(value, int) or value == 0 or abs(value) >= 10 ** (digits - 1):
+        text = f"{value + 0:,.0f}"
+    else:
+        text = f"{value:#.{digits}g}".removesuffix(".")
     return text.replace("-", "−")
 
 

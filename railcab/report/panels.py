@@ -8,7 +8,7 @@ from railcab.report.charts import COLOURS, Chart, house_style, to_chart
 from railcab.report.gap_panels import gap_charts
 from railcab.report.plotter import Legend, Plotter
 
-BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, _ = COLOURS
+BLUE, _, GREEN, _, SKY, ORANGE, BLACK, WINE = COLOURS
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Quantity:
     column: str
     label: str
     unit: float = 1.0  # the label's unit, in SI
+    with_zero: bool = True  # or the noise on a steady value would fill the axes
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class LinePanel:
         figure, stacked = plotter.figure(heights, plotter.legend(plotter.fleet))
         for axes, quantity in zip(stacked, shown, strict=True):
             plotter.lines(axes, quantity.column, plotter.fleet, quantity.unit)
+            if quantity.with_zero:
+                axes.update_datalim([(0, 0)], updatex=False)
             axes.set_ylabel(quantity.label)
         return to_chart(figure, self.name, self.title, self.caption)
 
@@ -76,7 +79,7 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
         "distance",
         "Distance over time",
         "Position of each front end along the track. It keeps counting past a loop's origin.",
-        (Quantity("position", "Position (m)"),),
+        (Quantity("position", "Position (m)", with_zero=False),),
     ),
     LanePanel(
         "sensor",
@@ -87,8 +90,8 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
             "gap_source": {
                 "radio": ("radio", SKY),
                 "radar": ("radar", ORANGE),
-                "infrared": ("infrared", PINK),
-                "ultrasonic": ("ultrasonic", BLUE),
+                "infrared": ("infrared", WINE),
+                "ultrasonic": ("ultrasonic", GREEN),
             },
             "supervised": {True: ("override", BLACK)},
         },
@@ -99,7 +102,12 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
         "Each vehicle's place in a convoy (blank for none), and whether it commands the stator under it.",
         {"role": {"front": ("front", BLUE), "rear": ("rear", SKY)}, "master": {True: ("master", GREEN)}},
     ),
-    LinePanel("charge", "Charge", "State of each battery.", (Quantity("charge", "Charge (%)", 0.01),)),
+    LinePanel(
+        "charge",
+        "Charge",
+        "State of each battery.",
+        (Quantity("charge", "Charge (%)", 0.01, with_zero=False),),
+    ),
     LinePanel(
         "power",
         "Power",

@@ -19,7 +19,7 @@ from railcab.report.timeline import Timeline
 
 Legend = list[tuple[Artist, str]]
 
-FAULT, FLEET, COLLISION = "#f6e3d3", "#c4c9cf", "#b3261e"
+FAULT, FLEET, COLLISION = "#fbefd0", "#c4c9cf", "#b3261e"
 HOURS_FROM = 3 * 3600.0  # s of run
 VECTOR_BARS = 1000  # more bars than this in one colour are drawn as an image, to bound the file
 LANE_LABELS = 16
@@ -88,7 +88,7 @@ class Plotter:
             axes.fill_between(t, np.repeat(low, 2), np.repeat(high, 2), color=FLEET, linewidth=0.6)
         lined = [v for v in vehicles if v in self.lined]
         # A convoy's lines often coincide. Each is thinner than the one beneath, so that all stay in sight.
-        widths = np.linspace(1.7, 0.8, len(lined)) if len(lined) > 1 else [1.2] * len(lined)
+        widths = np.linspace(1.6, 0.9, len(lined)) if len(lined) > 1 else [1.2] * len(lined)
         for vehicle, width in zip(lined, widths, strict=True):
             t, values = extremes.line(vehicle, slices)
             (line,) = axes.plot(

@@ -1,9 +1,9 @@
 import traceback
 
 import pytest
-from railcab.errors import InputError
 
 from railcab.bus.address import Address, parse_url
+from railcab.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import psutil
 import pytest
-from railcab.errors import InputError
 
 from railcab.bus.connection import BrokerError, Connection
+from railcab.errors import InputError
 from railcab.runners.local_broker import LocalBroker, choose_broker
 from tests.bus.outside_broker import BROKERS
 

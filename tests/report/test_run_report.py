@@ -94,7 +94,7 @@ def test_the_loop_leaders_gap_is_left_out_and_an_overlap_is_shown(tmp_path):
     assert "a" not in page.figures["gap"]
     assert {"b", "collision", "−0.1"} <= set(page.figures["gap"])
     assert "always over 100 m behind another: a." in page.text
-    assert "−0.3 m, ahead of b" in page.text
+    assert "−0.300\xa0m, ahead of b" in page.text
 
 
 def test_a_long_log_is_cut_but_keeps_its_collision(tmp_path):
@@ -123,7 +123,7 @@ def test_a_day_of_noise_stays_under_10_mb_and_keeps_its_extreme(tmp_path, fleet)
     record(tmp_path, ([noise(tick, cab) for cab in range(fleet)] for tick in range(1000)))
     page = Page(tmp_path)
     assert page.path.stat().st_size < 10e6
-    assert "0.0123 m, ahead of c5" in page.text
+    assert "0.0123\xa0m, ahead of c5" in page.text
     assert {"c5", "Time (h)"} <= set(page.figures["gap"])
 
 

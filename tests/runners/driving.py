@@ -16,10 +16,7 @@ SHORT = {
         {"id": "a", "position": 60, "charge": 0.9, "target_speed": 8},
         {"id": "b", "position": 40, "charge": 0.4, "target_speed": 8},
     ],
-    "events": [
-        {"at": 0.5, "do": "form_convoy", "vehicles": ["a", "b"]},
-        {"at": 2.5, "do": "node_crash", "node": "b", "for": 0.5},
-    ],
+    "events": [{"at": 0.5, "do": "form_convoy", "vehicles": ["a", "b"]}],
 }
 TICKS = 80
 

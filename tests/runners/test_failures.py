@@ -12,8 +12,8 @@ from pathlib import Path
 
 import psutil
 import pytest
-from railcab.errors import InputError
 
+from railcab.errors import InputError
 from railcab.recording import load_run
 from railcab.runners import plant_link
 from railcab_core.commissioning import ControllerChoice

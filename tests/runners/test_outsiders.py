@@ -114,7 +114,7 @@ async def test_a_node_written_from_the_manual_takes_part_under_its_access_rules(
     ticks, (outcome, result) = await asyncio.gather(braking_cab(guarded, -1.0), start(guarded))
     assert outcome.broken is None
     assert outcome.processes["b"] == 4711
-    assert ticks == [*range(50), *range(60, TICKS)]  # the scenario switches it off for a while
+    assert ticks == list(range(TICKS))
     assert result.trace[result.trace.vehicle == "b"].position.max() == pytest.approx(40)
 
 

@@ -24,6 +24,26 @@ def test_every_built_in_scenario(name, kind):
     assert_same_as_inproc(drive("mqtt", name), name)
 
 
+def test_a_node_that_is_switched_off_and_on():
+    def power_cycle(world):
+        sense = world.sense
+
+        def without_b_for_a_while():
+            inputs = sense()
+            if 50 <= world.tick < 60:
+                del inputs["b"]
+            elif world.tick >= 60:
+                inputs["b"].boot = 1
+            return inputs
+
+        world.sense = without_b_for_a_while
+
+    runs = [drive("mqtt", prepare=power_cycle), drive("inproc", prepare=power_cycle), drive("inproc")]
+    assert [outcome.broken for outcome, _ in runs] == [None] * 3
+    lockstep, inproc, undisturbed = (result.summary["digest"] for _, result in runs)
+    assert lockstep == inproc != undisturbed
+
+
 def test_each_node_has_a_light_process_of_its_own():
     pids, libraries = {"world": os.getpid()}, []
 
@@ -98,7 +118,7 @@ def test_from_python_in_a_folder_that_shadows_modules(tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "__init__.py").write_text("raise SystemExit('shadowed')")
     notebook = f"""
-import os, sys, railcab
+import os, sys, railcab.runners.lockstep
 railcab.run({SHORT!r}, mode="inproc")
 os.chdir({str(tmp_path)!r})
 sys.path.insert(0, "")
