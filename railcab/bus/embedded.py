@@ -20,6 +20,7 @@ class RunLogin(BaseAuthPlugin):  # type: ignore[misc]  # amqtt ships no types
         login: str = ""
 
     async def authenticate(self, *, session: Session) -> bool:
+        session.keep_alive = 0  # it would cost a timer and a task for each packet, and loopback needs none
         offered = f"{session.username}:{session.password}"
         return hmac.compare_digest(offered.encode(), self.config.login.encode())
 

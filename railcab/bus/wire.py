@@ -54,7 +54,8 @@ class Form(Generic[T]):
 
     def __init__(self, shape: Any) -> None:
         # pydantic takes no configuration for a bare dataclass, but passes it down through a NewType.
-        wrapped: Any = NewType("Payload", shape)
+        new_type: Any = NewType
+        wrapped = new_type("Payload", shape)
         self.adapter: TypeAdapter[T] = TypeAdapter(wrapped, config=_RULES)
 
     def encode(self, value: T) -> bytes:

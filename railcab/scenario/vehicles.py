@@ -4,7 +4,7 @@ import dataclasses
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -74,7 +74,9 @@ class CabSpec(Model):
 
     def build(self) -> CabType:
         sheet = self.model_dump(exclude={"name"})
-        sensors = {key: RangeSensor(**value) for key, value in sheet.items() if isinstance(value, dict)}
+        sensors: dict[str, Any] = {
+            key: RangeSensor(**value) for key, value in sheet.items() if isinstance(value, dict)
+        }
         return dataclasses.replace(CAB_TYPES[self.name], **(sheet | sensors))
 
 

@@ -1,7 +1,7 @@
 version: 1
 name: convoy
 description: Three cabs form a convoy, lap the Paderborn oval, hand over the stator and slow down.
-duration: 100
+duration: 75
 track: paderborn
 convoy: {gap: 0.5}
 vehicles:
@@ -10,6 +10,6 @@ vehicles:
   - {id: c, position: 15, charge: 0.4, target_speed: 6}
 events:
   - {at: 2, do: form_convoy, vehicles: [a, b, c]}
-  - {at: 60, do: hand_over_master, vehicle: b}
-  - {at: 70, do: set_speed, vehicle: a, speed: 6}
+  - {at: 45, do: hand_over_master, vehicle: b}
+  - {at: 55, do: set_speed, vehicle: a, speed: 6}
 expect: {collisions: 0, min_gap: 0.3}
