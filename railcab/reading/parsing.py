@@ -18,6 +18,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "map", "seq"))}
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}\[\]\n]|[^\s,:{}\[\]"]+')
+_WEB_SPACE = re.compile("[\u00a0\u2002-\u200a\u202f\u3000]")  # no-break and typographic spaces
+_FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 
 _Events = Iterator[tuple[Any, int]]  # a YAML event and its line
 
@@ -25,7 +27,18 @@ _Events = Iterator[tuple[Any, int]]  # a YAML event and its line
 def read_tree(path: Path) -> Node:
     """The content of a YAML or JSON file."""
     text = read_text(path)
+    if fenced := _FENCED.fullmatch(text):  # copied from Markdown; the lines keep their numbers
+        text = fenced[1] + fenced[2]
+    try:
+        return _parse(text, path)
+    except InputError:
+        if not _WEB_SPACE.search(text):
+            raise
+    # Copied from a web page. This comes second, so that a sound file keeps such spaces in its values.
+    return _parse(_WEB_SPACE.sub(" ", text), path)
 
+
+def _parse(text: str, path: Path) -> Node:
     def place(line: int) -> str:
         return f"{path}:{line}"
 
@@ -34,10 +47,12 @@ def read_tree(path: Path) -> Node:
     except RecursionError:
         pass  # the builder refuses it, and knows the line
     except json.JSONDecodeError as error:
-        if path.suffix.lower() == ".json":
+        if path.suffix.lower() == ".json" and text.strip():
+            advice = "Look for a missing or extra comma, quote or bracket."
+            if text.startswith(("//", "/*", "#"), error.pos):
+                advice = "JSON has no comments: remove this one, or use YAML."
             raise InputError(
-                f"{place(error.lineno)}: this is not valid JSON: {error.msg} at column {error.colno}. "
-                "Look for a missing or extra comma, quote or bracket."
+                f"{place(error.lineno)}: this is not valid JSON: {error.msg} at column {error.colno}. {advice}"
             ) from None
         return parse_yaml(text, place)
     return _Builder(_json_events(text), place).document()
@@ -154,6 +169,8 @@ class _Builder:
         for key, line in children:
             if not isinstance(key.value, str):
                 raise InputError(f"{key.place}: a key must be a name. Look for a stray colon or bracket.")
+            if _WEB_SPACE.search(key.value):  # YAML does not count it as indentation
+                raise InputError(f"{key.place}: the key {key.value!r} has a special space. Use a plain one.")
             name = key.value.strip()
             if name in lines:
                 raise InputError(

@@ -49,7 +49,8 @@ def _decode(data: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding).count("\n") + 1
     refusal = InputError(f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8.")
-    if marked or b"\0" in data:
+    # Beside sound UTF-8, a stray byte is damage, and a code page would garble the rest.
+    if marked or b"\0" in data or _is_mostly_utf8(data):
         raise refusal
     try:
         text = data.decode("cp1252")
@@ -59,6 +60,12 @@ def _decode(data: bytes, path: Path) -> str:
     advice = "this is not UTF-8, and was read as Windows-1252. If names look wrong, save the file as UTF-8."
     warnings.warn(f"{path}:{line}: {advice}", InputWarning, stacklevel=2)
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    return sum(not character.isascii() for character in text) - broken >= broken
 
 
 def _unmarked_encoding(data: bytes) -> str:

@@ -82,6 +82,12 @@ def test_json_has_line_numbers_too(cli):
     assert cli("check s.json").err.startswith("railcab: s.json:3: this is not valid JSON")
 
 
+@pytest.mark.parametrize(("text", "cause"), [("// mine\n{}", "no comments"), ("\n", "found nothing")])
+def test_json_that_is_empty_or_has_a_comment(cli, text, cause):
+    Path("s.json").write_text(text)
+    assert cause in cli("check s.json").err
+
+
 def test_a_slip_in_a_track_file_names_that_file(cli):
     Path("line.yaml").write_text("segments:\n  - length: 400\n    gradient: 5.3\n")
     status, _, err = cli("check pair.yaml --set track=line.yaml")

@@ -8,6 +8,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from railcab import InputError
 from railcab.scenario import builtin_names, dump_scenario, load_scenario
 
 DATA = {
@@ -26,6 +27,41 @@ def test_encodings_and_line_endings(tmp_path, suffix, encoding, newline):
     path = tmp_path / f"s.{suffix}"
     path.write_text(TEXTS[suffix], encoding=encoding, newline=newline)
     assert load_scenario(path) == load_scenario(DATA)
+
+
+@pytest.mark.parametrize("suffix", TEXTS)
+@pytest.mark.parametrize(
+    "paste",
+    [
+        lambda text: f"\n```yaml\n{text}\n```\n",
+        lambda text: text.replace(": ", ":\u00a0"),
+        lambda text: text.replace("  ", "\u00a0\u00a0").replace("\t", "\u00a0"),
+    ],
+    ids=["fence", "no-break space after a key", "no-break indentation"],
+)
+def test_text_pasted_from_a_page(tmp_path, suffix, paste):
+    path = tmp_path / f"s.{suffix}"
+    path.write_text(paste(TEXTS[suffix]), encoding="utf-8")
+    assert load_scenario(path) == load_scenario(DATA)
+
+
+def test_a_fence_counts_as_a_line(tmp_path):
+    path = tmp_path / "s.yaml"
+    path.write_text("```\nduraton: 1\n```")
+    with pytest.raises(InputError, match="yaml:2: duraton"):
+        load_scenario(path)
+
+
+def test_a_no_break_space_in_a_value_is_kept(tmp_path):
+    scenario = load_scenario(DATA | {"name": "Line:\u00a01"})
+    assert reloaded(scenario, tmp_path).name == "Line:\u00a01"
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    path = tmp_path / "s.yaml"
+    path.write_bytes("name: Büren\n".encode() + b"description: \xeb\n")
+    with pytest.raises(InputError, match="yaml:2: this is not UTF-8"):
+        load_scenario(path)
 
 
 def test_ids_stay_as_written(tmp_path):
