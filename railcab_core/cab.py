@@ -24,6 +24,10 @@ class RangeSensor:
         relative = self.relative_error * distance
         return relative if relative > self.error else self.error
 
+    def error_of(self, reading: float) -> float:
+        """The bound for a reading, which may itself be too short."""
+        return self.error_at(reading / (1.0 - self.relative_error))
+
 
 @dataclass(frozen=True, slots=True)
 class CabType:

@@ -17,7 +17,7 @@ NEVER = -1  # the stamp of something that has not happened
 
 Role = Literal["none", "front", "rear"]
 Source = Literal["radio", "radar", "infrared", "ultrasonic"]
-Status = Literal["ok", "drive_fault", "encoder_fault", "starting"]
+Status = Literal["ok", "drive_fault", "encoder_fault", "controller_fault", "starting"]
 
 
 @dataclass(slots=True)

@@ -95,6 +95,14 @@ class Route:
             self._sight[key] = self._trace_beam((cell + 0.5) * SIGHT_CELL, beam, reach)
         return self._sight[key]
 
+    def least_sight(self, start: float, end: float, beam: float, reach: float) -> float:
+        """The least `sight` from anywhere on a stretch."""
+        least = self.sight(end, beam, reach)
+        while start < end:
+            least = min(least, self.sight(start, beam, reach))
+            start += SIGHT_CELL / 2
+        return least
+
     def _trace_beam(self, position: float, beam: float, reach: float) -> float:
         # The bearing of a point is the mean heading on the way there: exact on a circle, close elsewhere.
         heading = heading_sum = 0.0

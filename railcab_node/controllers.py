@@ -82,7 +82,15 @@ class BrakingDistance:
         return min((speed, slope), paper, supervised)
 
 
-CONTROLLERS: dict[str, type] = {"braking_distance": BrakingDistance}
+@dataclass(slots=True)
+class FullThrust:
+    """Never makes room. It shows what the supervisor does alone."""
+
+    def acceleration(self, situation: Situation) -> float:
+        return math.inf
+
+
+CONTROLLERS: dict[str, type] = {"braking_distance": BrakingDistance, "full_thrust": FullThrust}
 
 
 def build_controller(choice: ControllerChoice) -> Controller:

@@ -3,9 +3,9 @@
 import math
 
 from railcab_core.commissioning import CabSetup
+from railcab_core.odometry import Odometry
 from railcab_core.route import Route
 from railcab_node.controllers import approach
-from railcab_node.odometry import Odometry
 
 # All assumed.
 SPEED_GAIN = 1.0  # 1/s

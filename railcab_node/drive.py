@@ -4,17 +4,19 @@ from collections.abc import Mapping
 
 from railcab_core.cab import GRAVITY
 from railcab_core.commissioning import CabSetup
-from railcab_core.motor import thrust_constant
+from railcab_core.motor import MAX_STATOR_CURRENT, thrust_constant
+from railcab_core.odometry import Odometry
 from railcab_core.plant import FULL_BRAKE
 from railcab_core.radio import TRACK, Beacon, StatorNeed, StatorNotice, StatorPlan, StatorRequest
 from railcab_core.route import Route
-from railcab_node.odometry import Odometry
+from railcab_core.safety.guard import Permit
 from railcab_node.operating_point import assign, state_need
 
 SMOOTHING = 0.5  # s over which thrust is averaged, so that sensor noise does not swing the stator
 PEAK_MEMORY = 2.0  # s
 CURRENT_DEADBAND = 2.0  # A; smaller changes are not worth the risk of a missed announcement
 FREQUENCY_DEADBAND = 1.0  # Hz
+BRAKE_RESERVE = 0.5  # share of the brake that may be needed against a wrong thrust
 
 
 class Drive:
@@ -30,6 +32,7 @@ class Drive:
         self.plan: StatorPlan | None = None
         self.group: tuple[str, ...] = ()
         self.thrust = 0.0
+        self.current_limit = 0.0
         self.acceleration = 0.0  # what the last demand can be expected to give
 
     @property
@@ -54,12 +57,17 @@ class Drive:
         self._load = resistance + cab.mass * GRAVITY * self._route.gradient(front, cab.length)
         return (cab.max_thrust - self._load) / cab.mass
 
-    def demand(self, acceleration: float, speed: float, working: bool) -> None:
+    def demand(self, permit: Permit, speed: float, working: bool) -> None:
         """Set `thrust` by inverse dynamics. What the motor cannot take off, the mechanical brake does."""
-        cab = self._cab
+        cab, acceleration = self._cab, permit.acceleration
         idle = not working or acceleration <= FULL_BRAKE or (speed <= 0.0 and acceleration <= 0.0)
         wanted = 0.0 if idle else cab.mass * acceleration + self._load
         self.thrust = min(cab.max_thrust, max(-cab.max_thrust, wanted))
+        # Even at full stator current, the motor must not break a promise, nor overpower the brake.
+        most = cab.mass * max(0.0, permit.motor_braking)
+        if self.thrust > 0.0:
+            most = self.thrust + BRAKE_RESERVE * cab.mass * cab.brake_deceleration
+        self.current_limit = min(cab.max_secondary_current, most / (self._constant * MAX_STATOR_CURRENT))
         available = 0.0
         if working and self.plan:
             available = self._constant * self.plan.coming.current * cab.max_secondary_current

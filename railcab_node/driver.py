@@ -4,16 +4,19 @@ Failures follow Henke and others. A failed cab with nobody close behind brakes t
 follower first coasts, while that follower, hearing of the failure, drops back.
 """
 
+import math
+import traceback
 from dataclasses import dataclass
 
 from railcab_core.commissioning import CabSetup
+from railcab_core.plant import FULL_BRAKE, Note
 from railcab_core.radio import Beacon
 from railcab_core.route import Route
+from railcab_core.safety.guard import Guard
 from railcab_node.controllers import Situation, build_controller
 from railcab_node.convoy import Convoy
 from railcab_node.cruise import CONVOY_ACCELERATION, Cruise
 from railcab_node.estimation import GapEstimator
-from railcab_node.odometry import Odometry
 
 # All assumed.
 LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
@@ -38,14 +41,16 @@ def loose_gap(speed: float) -> float:
 
 class Driver:
     def __init__(
-        self, setup: CabSetup, route: Route, own: Odometry, ahead: GapEstimator, convoy: Convoy
+        self, setup: CabSetup, route: Route, guard: Guard, ahead: GapEstimator, convoy: Convoy
     ) -> None:
         self._setup = setup
-        self._own = own
+        self._guard = guard
+        self._own = guard.own
         self._ahead = ahead
         self._convoy = convoy
         self._failed_at: int | None = None
         self._braking = False
+        self.failed = False  # the controller has, and is not asked again
         self.lag = 0.0
         self.cruise = Cruise(setup, route)
         self.controller = build_controller(setup.controller)
@@ -54,31 +59,35 @@ class Driver:
         """Whether the vehicle ahead is the next member of this cab's convoy."""
         return self._setup.ahead is not None and self._convoy.follows(self._setup.ahead.name)
 
+    def in_tow(self) -> bool:
+        """Whether this cab is close behind the next member of its convoy."""
+        return self._ahead.source is not None and self._ahead.gap < NEARBY and self.coupled()
+
     def followed(self, behind: Beacon | None) -> bool:
         """Whether the next member of this cab's convoy is close behind."""
         if not self._convoy.precedes(self._setup.behind):
             return False
         return behind is None or (behind.gap is not None and behind.gap < NEARBY)
 
-    def acceleration(
-        self, target: float, most: float, heard: Neighbours, safe_gap: float, closing_time: float
-    ) -> float:
+    def acceleration(self, target: float, most: float, heard: Neighbours, notes: list[Note]) -> float:
         own, ahead, cab = self._own, self._ahead, self._setup.own.type
         coupled = self.coupled()
         if self._convoy.place:
             target = cab.max_speed
-        in_tow = coupled and ahead.source is not None and ahead.gap < NEARBY
-        wanted = self.cruise.acceleration(own, target, most, self.followed(heard.behind) and not in_tow)
+        if ahead.source is None:
+            target = min(target, self._guard.speed_on_sight())
+        wanted = self.cruise.acceleration(
+            own, target, most, self.followed(heard.behind) and not self.in_tow()
+        )
         self.lag = 0.0
         if ahead.source is not None:
-            situation = self._situation(heard, coupled, safe_gap, closing_time)
+            situation = self._situation(heard, coupled)
             if coupled:
                 self.lag = situation.ahead_lag + situation.gap - situation.wanted_gap
-            keeping = self.controller.acceleration(situation)
-            wanted = wanted if wanted <= keeping else keeping  # written so that a NaN gets through
+            wanted = min(wanted, self._ask_controller(situation, notes))
             if own.speed < 0.1 and ahead.speed < 0.05 and situation.ahead_acceleration <= 0.0:
                 slack = 0.1 if own.speed <= 0.0 else 0.06  # stay at rest, rather than creep after noise
-                wanted = HOLD if situation.gap < situation.wanted_gap + slack else wanted
+                wanted = min(wanted, HOLD) if situation.gap < situation.wanted_gap + slack else wanted
         return wanted
 
     def after_failure(self, tick: int, failed: bool, behind: Beacon | None) -> float | None:
@@ -93,11 +102,24 @@ class Driver:
         self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(behind)
         return -CONVOY_ACCELERATION if self._braking else 0.0
 
-    def _situation(self, heard: Neighbours, coupled: bool, safe_gap: float, closing_time: float) -> Situation:
+    def _ask_controller(self, situation: Situation, notes: list[Note]) -> float:
+        try:
+            answer = float(self.controller.acceleration(situation))
+            if not math.isnan(answer):
+                return max(answer, FULL_BRAKE)
+            cause = "it returned NaN"
+        except Exception as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            cause = f"{frame.filename}:{frame.lineno}: {type(error).__name__}: {error}"
+        self.failed = True
+        notes.append(Note("controller", f"stopping, as the controller failed: {cause}"))
+        return FULL_BRAKE
+
+    def _situation(self, heard: Neighbours, coupled: bool) -> Situation:
         setup, ahead, beacon = self._setup, self._ahead, heard.ahead
         assert setup.ahead is not None
         sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
-        wanted = max(setup.gap, safe_gap)
+        wanted = max(setup.gap, self._guard.spacing.gap)
         if not (coupled and sound):
             wanted = max(wanted, loose_gap(ahead.speed))
         elif beacon is None:  # the paper's emergency routine: with no warning of braking, leave room to react
@@ -116,7 +138,7 @@ class Driver:
             setup.own.type.brake_deceleration,
             ahead.gap,
             wanted,
-            closing_time,
+            self._guard.spacing.closing_time,
             ahead.speed,
             acceleration,
             setup.ahead.type.brake_deceleration,

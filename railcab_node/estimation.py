@@ -7,9 +7,9 @@ distance thresholds have hysteresis: so hand-overs do not chatter.
 
 from railcab_core.cab import RangeSensor
 from railcab_core.commissioning import CabSetup
+from railcab_core.odometry import Odometry
 from railcab_core.plant import Echo
 from railcab_core.radio import Beacon, Source
-from railcab_node.odometry import Odometry
 
 NEAR, MIDDLE, FAR = 0, 1, 2
 RANKING: tuple[tuple[Source, ...], ...] = (

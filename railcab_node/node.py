@@ -1,7 +1,7 @@
 """One cab's on-board computer. Each tick: listen, estimate, decide, command, speak."""
 
 from railcab_core.commissioning import CabSetup
-from railcab_core.plant import FULL_BRAKE, Command, Echo, Inputs, Note, Outputs, Readings
+from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs, Readings
 from railcab_core.radio import (
     CONTROL_ROOM,
     TRACK,
@@ -10,19 +10,16 @@ from railcab_core.radio import (
     Lineup,
     Message,
     Order,
-    Source,
     StatorNotice,
     Status,
 )
 from railcab_core.route import Route
+from railcab_core.safety.guard import Guard
 from railcab_node.convoy import Convoy
 from railcab_node.drive import Drive
 from railcab_node.driver import Driver, Neighbours
 from railcab_node.estimation import GapEstimator
-from railcab_node.odometry import Odometry
 from railcab_node.orders import StandingOrders
-
-BRAKE_SLACK = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass
 
 
 class Cab:
@@ -30,12 +27,13 @@ class Cab:
         site = setup.site
         route = Route(site.track)
         self.setup = setup
-        self.own = Odometry(setup.own.type, site.step)
+        self.guard = Guard(setup, route)
+        self.own = self.guard.own
         self.ahead = GapEstimator(setup)
         self.orders = StandingOrders(setup.target_speed)
         self.convoy = Convoy(setup.name)
         self.drive = Drive(setup, route)
-        self.driver = Driver(setup, route, self.own, self.ahead, self.convoy)
+        self.driver = Driver(setup, route, self.guard, self.ahead, self.convoy)
         self._ahead_name = setup.ahead.name if setup.ahead else None
         self._heard: dict[str, Beacon] = {}
         self._period = site.ticks(site.radio_period)
@@ -51,16 +49,18 @@ class Cab:
         self.orders.on_stop_switch(readings.stop, readings.stop_stamp)
         for message in inputs.radio:
             self._listen(message, readings.charge)
-        self.own.update(tick, readings)
+        outputs = Outputs(tick, [])
+        self.guard.observe(tick, readings, self._heard.get(self._ahead_name or ""), outputs.notes)
+        lookout = self.guard.lookout
         heard = Neighbours(
-            self._fresh(self._ahead_name, tick),
+            lookout.beacon if lookout else None,
             self._heard.get(self.setup.behind or ""),
             self._fresh(self.convoy.leader, tick),
         )
-        if self.own.valid:
-            self.ahead.update(tick, self.own, self._echoes(readings), heard.ahead)
+        if lookout is not None and self.own.valid:
+            self.ahead.update(tick, self.own, lookout.echoes, heard.ahead)
         status = self._status(readings)
-        outputs = Outputs(tick, [], self._command(tick, status, heard))
+        outputs.command = self._command(tick, status, heard, outputs.notes)
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
             self._speak(outputs, status, readings.charge)
         return outputs
@@ -86,42 +86,46 @@ class Cab:
         beacon = self._heard.get(name or "")
         return beacon if beacon and tick - beacon.tick <= self._stale and beacon.located else None
 
-    def _echoes(self, readings: Readings) -> dict[Source, Echo]:
-        samples: tuple[tuple[Source, Echo | None], ...] = (
-            ("radar", readings.radar),
-            ("infrared", readings.infrared),
-            ("ultrasonic", readings.ultrasonic),
-        )
-        return {name: echo for name, echo in samples if echo is not None}
-
     def _status(self, readings: Readings) -> Status:
         if not self.own.valid:
             return "encoder_fault"
+        if self.driver.failed:
+            return "controller_fault"
         if not self.orders.current:
             return "starting"
         return "ok" if readings.drive_ok else "drive_fault"
 
-    def _command(self, tick: int, status: Status, heard: Neighbours) -> Command:
-        drive, driver = self.drive, self.driver
+    def _command(self, tick: int, status: Status, heard: Neighbours, notes: list[Note]) -> Command:
+        drive, driver, guard, convoy = self.drive, self.driver, self.guard, self.convoy
         most = drive.locate(self.own, self.ahead.gap if self.ahead.source else None)
+        if tick >= self._next_beacon:
+            place = (convoy.place, len(convoy.lineup)) if driver.followed(heard.behind) else None
+            guard.advise(tick, self.ahead.speed if self.ahead.source else 0.0, place, driver.in_tow())
         cap = driver.after_failure(tick, status in ("drive_fault", "starting"), heard.behind)
-        if self.orders.stop or status == "encoder_fault":
+        if self.orders.stop or status in ("encoder_fault", "controller_fault"):
             wanted = FULL_BRAKE
         else:
-            wanted = driver.acceleration(self.orders.target_speed, most, heard, 0.0, 0.0)
+            wanted = driver.acceleration(self.orders.target_speed, most, heard, notes)
             wanted = wanted if cap is None or wanted < cap else cap
-        # The safety supervisor's place: between what the driver wants and what the actuators get.
-        drive.demand(wanted, self.own.speed, status != "drive_fault")
+        # A promise is renewed just before a beacon, so that the watchdog has it when it is sent.
+        renew = (tick + 1) % self._period == 0 and status == "ok" and not self.orders.stop
+        permit = guard.permit(tick, wanted, renew)
+        drive.demand(permit, self.own.speed, status not in ("drive_fault", "encoder_fault"))
         driver.cruise.commanded(drive.acceleration)
         return Command(
             drive.thrust,
-            self.setup.own.type.max_secondary_current,
-            wanted + BRAKE_SLACK,
+            drive.current_limit,
+            permit.ceiling,
             drive.plan.at(tick) if drive.plan else None,
-            (),
-            self.convoy.role,
+            guard.supervisor.promises,
+            convoy.role,
             self.ahead.source,
+            self._safe_gap(),
+            permit.supervised,
         )
+
+    def _safe_gap(self) -> float | None:
+        return self.guard.spacing.gap if self.guard.active and self.ahead.source else None
 
     def _speak(self, outputs: Outputs, status: Status, charge: float) -> None:
         tick, own, convoy, drive = outputs.tick, self.own, self.convoy, self.drive
@@ -146,12 +150,12 @@ class Cab:
                 convoy.stamp,
                 convoy.decided,
                 self.orders.serial,
-                None,
+                self.guard.supervisor.announced,
                 need,
                 self.orders.master_claim,
                 drive.plan if drive.master == self.setup.name else None,
                 self.ahead.gap if self.ahead.source else None,
-                None,
+                self._safe_gap(),
                 self.ahead.source,
                 self.driver.lag,
             )

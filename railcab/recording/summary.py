@@ -77,7 +77,7 @@ def _failures(scenario: Scenario, totals: Totals, whole: bool) -> list[str]:
         )
     for name, count in totals.violations.items():
         allowed = getattr(expect, name, 0)
-        if count > allowed:
+        if allowed is not None and count > allowed:
             failures.append(
                 f"The {name} monitor counted {count} violation{'' if count == 1 else 's'}; "
                 f"the scenario allows {allowed or 'none'}."

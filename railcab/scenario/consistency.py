@@ -32,17 +32,19 @@ def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
     _check_overlap(vehicles, length if track.loop else None)
 
 
-def _check_overlap(vehicles: Sequence[Vehicle], loop_length: float | None) -> None:
+def neighbours(vehicles: Sequence[Vehicle], loop_length: float | None) -> list[tuple[int, int, float]]:
+    """The indices of each vehicle ahead and the one behind it, and what to add to the former's position."""
     order = sorted(range(len(vehicles)), key=lambda index: -vehicles[index].position)
     pairs = [(ahead, behind, 0.0) for ahead, behind in pairwise(order)]
-    if loop_length is not None:
-        if (total := sum(vehicle.type.length for vehicle in vehicles)) >= loop_length:
-            message = (
-                f"{total:g} m of vehicles do not fit on a loop of {loop_length:g} m. Lengthen the track."
-            )
-            raise Problem(message, "vehicles")
-        pairs.append((order[-1], order[0], loop_length))
-    for first, second, lap in pairs:
+    return pairs if loop_length is None else [*pairs, (order[-1], order[0], loop_length)]
+
+
+def _check_overlap(vehicles: Sequence[Vehicle], loop_length: float | None) -> None:
+    total = sum(vehicle.type.length for vehicle in vehicles)
+    if loop_length is not None and total >= loop_length:
+        message = f"{total:g} m of vehicles do not fit on a loop of {loop_length:g} m. Lengthen the track."
+        raise Problem(message, "vehicles")
+    for first, second, lap in neighbours(vehicles, loop_length):
         ahead, behind = vehicles[first], vehicles[second]
         gap = ahead.position + lap - ahead.type.length - behind.position
         if gap <= _TOUCHING:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from railcab.reading.hints import suggest
 from railcab.reading.schema import Model, Problem, Text, choose, one_of, quantity
 from railcab.scenario.fields import Distance, Duration, Latency, Share, Speed, Time
+from railcab.scenario.radio_trace import RadioTrace
 
 Sensor = Literal["radar", "infrared", "ultrasonic", "encoder"]
 SensorMode = Literal["dead", "stuck", "bias"]
@@ -96,6 +97,7 @@ class RadioDegrade(RadioFault):
     jitter: Latency | None = None
     duplicate: Share | None = None
     corrupt: Share | None = None
+    trace: RadioTrace | None = None
 
 
 class SensorFault(Fault):

@@ -16,6 +16,7 @@ from railcab.reading.schema import validate
 from railcab.reading.tree import Node, from_python
 from railcab.scenario.catalogue import builtin_names, builtin_path
 from railcab.scenario.model import Scenario
+from railcab.scenario.radio_trace import read_radio_trace
 from railcab.scenario.tracks import TRACKS
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -28,14 +29,12 @@ def load_scenario(source: Source, *, seed: int | None = None, overrides: Overrid
     """Validate a built-in scenario, a file, a mapping or a scenario, after `overrides`. Raises InputError."""
     root, folder = _open(source)
     for path, value in parse_overrides(overrides):
-        if path == ["track"]:
-            folder = Path()  # as with any path on a command line
-        elif path[0] == "track":
+        if path[0] == "track" and len(path) > 1:
             root = _inline_track(root, folder)
         root = override(root, path, value, _NAMED)
     if seed is not None:
         root = root.with_key("seed", Node(seed, f"--seed {seed}"))
-    return validate(Scenario, _inline_track(root, folder))
+    return validate(Scenario, _inline_traces(_inline_track(root, folder), folder))
 
 
 def dump_scenario(scenario: Scenario) -> str:
@@ -77,7 +76,7 @@ def _inline_track(root: Node, folder: Path) -> Node:
     name = track.value.strip()
     if name in TRACKS:
         return root.with_key("track", from_python(TRACKS[name], track.place))
-    path = folder / name
+    path = _locate(track, folder)
     if (advice := _missing(path, list(TRACKS))) is not None:
         raise InputError(
             f"{track.place}: track: there is no built-in track {show(name)}, nor a file {path}. {advice}"
@@ -88,6 +87,27 @@ def _inline_track(root: Node, folder: Path) -> Node:
             f"{content.place}: expected a track with the key 'segments', but found {show(content.value)}."
         )
     return root.with_key("track", content)
+
+
+def _inline_traces(root: Node, folder: Path) -> Node:
+    events = root.get("events")
+    if events is None or not isinstance(events.value, list):
+        return root
+    inlined = []
+    for event in events.value:
+        trace = event.get("trace")
+        if trace is not None and isinstance(trace.value, str):
+            path = _locate(trace, folder)
+            if _missing(path, []) is not None:
+                raise InputError(f"{trace.place}: trace: there is no file {path}.")
+            event = event.with_key("trace", from_python(read_radio_trace(path), str(path)))
+        inlined.append(event)
+    return root.with_key("events", Node(inlined, events.place))
+
+
+def _locate(name: Node, folder: Path) -> Path:
+    """A path in a scenario starts from its folder, and one on a command line from the current folder."""
+    return (Path() if name.place.startswith(("--set ", "override ")) else folder) / str(name.value).strip()
 
 
 def _missing(path: Path, builtins: list[str]) -> str | None:

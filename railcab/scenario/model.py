@@ -11,12 +11,15 @@ from railcab.scenario.consistency import check_events, check_fleet
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.events import TaggedEvent
 from railcab.scenario.fields import Distance, Duration, Latency, Length, Share
+from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.commissioning import Safety
 
 VERSION = 1
 MAX_VEHICLES = 5000
+
+Count = Annotated[int, whole(0, 10**6)]
 
 
 class Convoy(Model):
@@ -36,8 +39,14 @@ class Radio(Model):
 
 
 class Expect(Model):
-    collisions: Annotated[int, whole(0, 10**6)] = 0
+    collisions: Count = 0
     min_gap: Distance | None = None
+    # How many violations each monitor may find. None is any number.
+    overspeed: Count = 0
+    buffer_overrun: Count = 0
+    broken_promise: Count = 0
+    two_masters: Count = 0
+    empty_battery: Count | None = None
 
 
 class Scenario(Model):
@@ -79,4 +88,6 @@ class Scenario(Model):
         track = self.track.build()
         check_fleet(self.vehicles, track)
         check_events(self.events, self.vehicles, track)
+        if self.safety != "none":
+            check_start(self.vehicles, track, self.step)
         return self

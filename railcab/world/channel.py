@@ -1,9 +1,10 @@
 """The radio channel: the central station that decides who gets each message, and when."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Collection, Sequence
 
-from railcab.scenario import RadioFault, RadioLoss, Scenario
+from railcab.scenario import RadioDegrade, RadioFault, Scenario
 from railcab.world.chance import stream
 from railcab_core.radio import Message
 
@@ -23,19 +24,57 @@ class Link:
         self._scenario = scenario
         self._ends = (sender, receiver)
         self._random = stream(scenario.seed, "radio", sender, receiver).random
+        self._losing = False
         self.tune(())
 
     def tune(self, faults: Sequence[RadioFault]) -> None:
-        radio = self._scenario.radio
-        self._loss, self._delay, self._jitter = radio.loss, radio.delay, radio.jitter
-        self._cut = any(isinstance(fault, RadioLoss) and hits(fault, *self._ends) for fault in faults)
+        """Where faults overlap, the newest sets each property that it names."""
+        mine = [fault for fault in faults if hits(fault, *self._ends)]
+        degrading = [fault for fault in mine if isinstance(fault, RadioDegrade)]
 
-    def carry(self) -> tuple[int, ...]:
+        def newest(key: str, otherwise: float) -> float:
+            given = (getattr(fault, key) for fault in reversed(degrading))
+            return next((value for value in given if value is not None), otherwise)
+
+        radio = self._scenario.radio
+        loss, burst = newest("loss", radio.loss), newest("burst", 0.0)
+        self._cut = len(degrading) < len(mine) or loss >= 1.0
+        # Gilbert's model: the chance of a loss after a delivery, and after a loss.
+        self._loss = (loss, loss)
+        if burst and 0.0 < loss < 1.0:
+            recovery = min(1.0 / burst, (1.0 - loss) / loss)  # a high loss cannot come in short runs
+            self._loss = (recovery * loss / (1.0 - loss), 1.0 - recovery)
+        self._delay, self._jitter = newest("delay", radio.delay), newest("jitter", radio.jitter)
+        self._duplicate, self._corrupt = newest("duplicate", 0.0), newest("corrupt", 0.0)
+        self._replay = next((fault for fault in reversed(degrading) if fault.trace is not None), None)
+
+    def carry(self, tick: int) -> tuple[int, ...]:
         """The ticks after which each copy of a message arrives: none if it is lost."""
-        if self._cut or (self._loss and self._random() < self._loss):
+        if self._cut:
             return ()
-        delay = self._delay + (self._jitter * self._random() if self._jitter else 0.0)
-        return (max(1, math.ceil(delay / self._scenario.step - 1e-9)),)
+        chance = self._loss[self._losing]
+        self._losing = chance > 0.0 and self._random() < chance
+        delay = self._delay if self._replay is None else _replayed(self._replay, tick * self._scenario.step)
+        # A corrupt frame fails its checksum, so to the receiver it is one more loss.
+        if self._losing or delay is None or (self._corrupt and self._random() < self._corrupt):
+            return ()
+        first = self._ticks(delay)
+        if self._duplicate and self._random() < self._duplicate:
+            return first, self._ticks(delay) + self._ticks(delay)
+        return (first,)
+
+    def _ticks(self, delay: float) -> int:
+        if self._jitter:
+            delay += self._jitter * self._random()
+        return max(1, math.ceil(delay / self._scenario.step - 1e-9))
+
+
+def _replayed(fault: RadioDegrade, t: float) -> float | None:
+    """The fate of the trace's last message before `t`. The trace starts with the fault, and repeats."""
+    assert fault.trace is not None
+    times = fault.trace.times
+    span = (times[-1] - times[0]) * len(times) / (len(times) - 1) if len(times) > 1 else 1.0
+    return fault.trace.delays[bisect_right(times, times[0] + (t - fault.at + 1e-9) % span) - 1]
 
 
 class Channel:
@@ -60,7 +99,7 @@ class Channel:
             if link is None:
                 link = self._links[message.sender, receiver] = Link(self._scenario, message.sender, receiver)
                 link.tune(self._faults)
-            delays = link.carry()
+            delays = link.carry(tick)
             self.sent += len(delays) or 1
             self.lost += not delays
             for delay in delays:

@@ -1,7 +1,10 @@
 """What a cab's instruments read. Noise is uniform within its bound."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
+from railcab.scenario import SensorFault
 from railcab.world.body import CabBody
 from railcab.world.chance import stream
 from railcab_core.cab import RangeSensor
@@ -23,12 +26,21 @@ class Ranger:
         self._radar = name == "radar"
         self._random = stream(seed, body.name, name).random
         self._due = 0.0
+        self._last: Echo | None = None
+        self.fault: SensorFault | None = None
 
     def read(self, t: float, ahead_speed: float) -> Echo | None:
         if t < self._due - 1e-9:
             return None
         self._due = max(self._due + self._sheet.period, t)
-        return self._measure(ahead_speed)
+        echo, fault = self._measure(ahead_speed), self.fault
+        if fault is None:
+            self._last = echo
+        elif fault.mode != "bias":
+            return self._last if fault.mode == "stuck" else None
+        elif echo is not None and echo.distance is not None:
+            return replace(echo, distance=max(0.0, echo.distance + fault.bias))
+        return echo
 
     def _measure(self, ahead_speed: float) -> Echo | None:
         sheet, body = self._sheet, self._body
@@ -58,6 +70,8 @@ class WheelEncoder:
         self._reference = body.position
         self._reference_count = 0.0
         self._next = self._point_after(body.position)
+        self._last: Encoder | None = None
+        self.fault: SensorFault | None = None
 
     def _point_after(self, position: float) -> float:
         length = self._route.length
@@ -66,6 +80,15 @@ class WheelEncoder:
         return min(point, origin + length) if self._route.loop else point
 
     def read(self) -> Encoder | None:
+        reading, fault = self._measure(), self.fault
+        if fault is None:
+            self._last = reading
+            return reading
+        if fault.mode == "bias":
+            return replace(reading, speed=max(0.0, reading.speed + fault.bias))
+        return self._last if fault.mode == "stuck" else None
+
+    def _measure(self) -> Encoder:
         body = self._body
         while body.position >= self._next:
             detected = self._next + body.type.reference_error * self._random.uniform(-1.0, 1.0)
@@ -87,6 +110,13 @@ class Instruments:
         self.ultrasonic = Ranger("ultrasonic", cab.ultrasonic, body, route, seed)
         self.stop = False
         self.stop_stamp = NEVER
+
+    def set_faults(self, faults: Sequence[SensorFault]) -> None:
+        newest = {fault.sensor: fault for fault in faults if fault.vehicle == self._body.name}
+        self.encoder.fault = newest.get("encoder")
+        self.radar.fault = newest.get("radar")
+        self.infrared.fault = newest.get("infrared")
+        self.ultrasonic.fault = newest.get("ultrasonic")
 
     def read(self, t: float, ahead_speed: float) -> Readings:
         body = self._body

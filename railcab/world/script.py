@@ -44,6 +44,8 @@ def describe(event: ScenarioEvent, t: float) -> Event:
     details = event.model_dump(mode="json", by_alias=True, exclude_none=True, exclude={"at", "do"})
     if details.get("mode") != "bias":
         details.pop("bias", None)
+    if "trace" in details:
+        details["trace"] = f"of {len(details['trace']['times'])} messages"
     parts = [f"{key} {_spell(key, value)}" for key, value in details.items() if value != []]
     text = event.do.replace("_", " ") + (": " + "; ".join(parts) if parts else "")
     if isinstance(event, Fault):

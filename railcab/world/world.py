@@ -8,11 +8,15 @@ from railcab.scenario import (
     EmergencyStop,
     FormConvoy,
     HandOverMaster,
+    NodeCrash,
     RadioFault,
     Resume,
     Scenario,
     ScenarioEvent,
+    SensorFault,
     SetSpeed,
+    SpuriousBrake,
+    StatorFault,
 )
 from railcab.trace import Event, Row, Totals
 from railcab.world.body import CabBody
@@ -20,12 +24,12 @@ from railcab.world.channel import Channel
 from railcab.world.commissioning import commission, survey
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
-from railcab.world.monitors import CollisionMonitor
+from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
 from railcab.world.script import Script, describe
 from railcab.world.stator import Stator
 from railcab_core.commissioning import CabSetup
 from railcab_core.plant import Inputs, OperatorAction, Outputs
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon
 from railcab_core.route import Route
 
 
@@ -47,6 +51,8 @@ class World:
             for name, setup in cabs.items()
             if setup.ahead is not None
         }
+        self._watches = {name: VehicleMonitor(body, route) for name, body in self.bodies.items()}
+        self._masters = MasterMonitor()
         self.stator = Stator(site, route)
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
@@ -96,10 +102,7 @@ class World:
         self.stator.expire(tick)
         rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
         self._share_stator_losses()
-        for monitor in self._gaps.values():
-            if (event := monitor.check(t)) is not None:
-                self._findings[event.kind] += 1
-                self._events.append(event)
+        self._judge(tick, t)
         self.tick += 1
         events, self._events = self._events, []
         return rows, events
@@ -111,7 +114,7 @@ class World:
             sim_seconds=self.t,
             collisions=self._findings["collision"],
             min_gap=min((monitor.min_gap for monitor in self._gaps.values()), default=None),
-            violations={},
+            violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
                 name: {
@@ -124,6 +127,17 @@ class World:
             energy=balance(list(accounts.values())),
         )
 
+    def _judge(self, tick: int, t: float) -> None:
+        found = self._masters.check(self.stator.feeds, t)
+        for watch in self._watches.values():
+            found += watch.check(tick, t)
+        for monitor in self._gaps.values():
+            if (event := monitor.check(t)) is not None:
+                found.append(event)
+        for event in found:
+            self._findings[event.kind] += 1
+            self._events.append(event)
+
     def _obey(self, name: str, outputs: Outputs, t: float) -> None:
         body = self.bodies.get(name)
         if body is not None:
@@ -135,6 +149,8 @@ class World:
         for message in outputs.radio:
             if message.sender == name:
                 self._channel.send(self.tick, message)
+                if body is not None and isinstance(message, Beacon):
+                    self._watches[name].overhear(message)
         for note in outputs.notes:
             self._events.append(Event(t, name, note.kind, note.text))
 
@@ -157,6 +173,13 @@ class World:
         self._channel.set_faults(faults(RadioFault))
         for name, body in self.bodies.items():
             body.drive_fault = any(fault.vehicle == name for fault in faults(DriveFault))
+            body.spurious_brake = any(fault.vehicle == name for fault in faults(SpuriousBrake))
+            self._instruments[name].set_faults(faults(SensorFault))
+        self.stator.set_dead([(fault.start, fault.end) for fault in faults(StatorFault)])
+        crashed = {fault.node for fault in faults(NodeCrash)}
+        for name in self._crashed - crashed:
+            self._boots[name] += 1
+        self._crashed = crashed
 
     def _share_stator_losses(self) -> None:
         """The cabs on a feed share its copper losses. With none on it, its master bears them."""

@@ -1,0 +1,61 @@
+"""Refuses a start from which the supervisor could not keep its guarantee."""
+
+import math
+from collections.abc import Sequence
+
+from railcab.reading.schema import Problem
+from railcab.scenario.consistency import neighbours
+from railcab.scenario.vehicles import Vehicle
+from railcab_core.commissioning import Placement
+from railcab_core.route import Route
+from railcab_core.safety.grip import Grip
+from railcab_core.safety.start import missed_limit, starting_gap, starting_room
+from railcab_core.track import Track
+
+LEAST_BRAKING = 0.01  # m/s²
+_WAY_OUT = "or use `safety: none`."
+
+
+def check_start(vehicles: Sequence[Vehicle], track: Track, step: float) -> None:
+    route = Route(track)
+    fleet = [Placement(v.id, v.cab_type(), v.position, v.speed) for v in vehicles]
+    for index, vehicle in enumerate(fleet):
+        _check_alone(vehicle, route, step, index)
+    for first, second, lap in neighbours(vehicles, track.length if track.loop else None):
+        ahead, behind = fleet[first], fleet[second]
+        gap = ahead.position + lap - ahead.type.length - behind.position
+        if first != second and gap < (needed := starting_gap(route, step, behind, ahead)):
+            raise Problem(
+                f"unsafe start: {behind.name!r} at {behind.speed:g} m/s is {gap:.4g} m behind {ahead.name!r} at "
+                f"{ahead.speed:g} m/s, and needs a gap of {_up(needed)} m until it has a promise. "
+                f"Move it back, start slower, {_WAY_OUT}",
+                *("vehicles", second, "position"),
+            )
+
+
+def _check_alone(vehicle: Placement, route: Route, step: float, index: int) -> None:
+    name = f"{vehicle.name!r} at {vehicle.speed:g} m/s"
+    if Grip(vehicle.type, route).sure_anywhere < LEAST_BRAKING:
+        raise Problem(
+            f"the brake of {vehicle.name!r} cannot hold it on this track's descent of "
+            f"{-100 * route.steepest_descent:.3g} %. Raise its brake_deceleration, or ease the gradient.",
+            *("vehicles", index, "type"),
+        )
+    room = route.length - vehicle.position
+    if not route.loop and room < (needed := starting_room(route, step, vehicle)):
+        raise Problem(
+            f"unsafe start: {name} is {room:.4g} m from the buffer stop, and needs {_up(needed)} m. "
+            f"Move it back, start slower, {_WAY_OUT}",
+            *("vehicles", index, "position"),
+        )
+    if (missed := missed_limit(route, step, vehicle)) is not None:
+        raise Problem(
+            f"unsafe start: {name} cannot meet the limit of {missed[1]:g} m/s that begins at {missed[0]:g} m. "
+            f"Start slower, {_WAY_OUT}",
+            *("vehicles", index, "speed"),
+        )
+
+
+def _up(metres: float) -> str:
+    """Rounded up, so that the figure given is enough."""
+    return f"{math.ceil(metres * 100 + 1e-6) / 100:.2f}"

@@ -1,0 +1,103 @@
+"""A vehicle's safety layer as its node sees it: what it knows, what it may do, and what it promises."""
+
+import math
+from dataclasses import dataclass
+
+from railcab_core.commissioning import CabSetup
+from railcab_core.odometry import Odometry
+from railcab_core.plant import FULL_BRAKE, Note, Readings
+from railcab_core.radio import Beacon, Promise
+from railcab_core.route import Route
+from railcab_core.safety.grip import Grip
+from railcab_core.safety.lookout import Lookout
+from railcab_core.safety.promises import grade
+from railcab_core.safety.spacing import Spacing
+from railcab_core.safety.supervisor import Supervisor
+
+BRAKE_SLACK = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
+CUSHION = 0.4  # s by which a leader's promise stays short of what would be safe, to leave it room to drive
+
+
+@dataclass(slots=True)
+class Permit:
+    """What the actuators may be told."""
+
+    acceleration: float
+    ceiling: float
+    motor_braking: float  # the most deceleration that the motor may add, whatever the stator does
+    supervised: bool
+
+
+class Guard:
+    def __init__(self, setup: CabSetup, route: Route) -> None:
+        site, cab = setup.site, setup.own.type
+        self._setup = setup
+        self._horizon = site.ticks(setup.promise_horizon)
+        self._cushion = site.ticks(CUSHION)
+        self._near = Grip(cab, route)
+        self._grade: float | None = None
+        self._in_tow = False
+        self.active = setup.safety != "none"
+        self.own = Odometry(cab, site.step)
+        self.lookout = None if setup.ahead is None else Lookout(site, route, self.own, setup.ahead, setup.lap)
+        self.supervisor = Supervisor(site, route, self.own)
+        self.spacing = Spacing(site, route, self.own)
+
+    def observe(self, tick: int, readings: Readings, ahead: Beacon | None, notes: list[Note]) -> None:
+        self.own.update(tick, readings)
+        self.supervisor.prepare(tick, readings.promises)
+        if self.lookout is not None and self.own.valid:
+            self.lookout.update(tick, readings, ahead, notes)
+
+    def advise(self, tick: int, ahead_speed: float, place: tuple[int, int] | None, in_tow: bool) -> None:
+        """Bring `spacing` up to date. With a `place` in a convoy and its size, there is a follower to promise to."""
+        setup = self._setup
+        self._in_tow = in_tow
+        self._grade = None
+        if place is not None and setup.safety == "contract":
+            self._grade = grade(setup.own.type, self._near, *place)
+        if self.active and self.lookout is not None and self.own.valid:
+            horizon = None if in_tow else setup.promise_horizon + 2 * CUSHION
+            self.spacing.update(tick, self.lookout, ahead_speed, self._grade, horizon)
+
+    def speed_on_sight(self) -> float:
+        if not self.active or self.lookout is None:
+            return math.inf
+        return self.spacing.speed_on_sight(self.lookout.bounds.gap)
+
+    def permit(self, tick: int, wanted: float, renew: bool) -> Permit:
+        """Judge the acceleration wanted, and if `renew`, promise further ahead where that is safe."""
+        own, supervisor, cab = self.own, self.supervisor, self.own.cab
+        ceiling = wanted + BRAKE_SLACK if wanted > FULL_BRAKE else FULL_BRAKE
+        if not self.active:
+            return Permit(wanted, ceiling, cab.brake_deceleration, False)
+        hardest = supervisor.hardest
+        natural = self._near.natural_anywhere
+        if own.valid:
+            until = self._promise_until(tick) if renew else tick
+            supervisor.survey([self.lookout.bounds] if self.lookout else [], until + self._cushion)
+            ceiling = supervisor.review(ceiling)
+            if self._grade is not None and ceiling >= -self._grade:
+                hardest = min(hardest, self._grade)
+                if until > tick:
+                    supervisor.renew(
+                        ceiling, Promise(self._grade, until), 0 if self._in_tow else self._cushion
+                    )
+            if hardest < -FULL_BRAKE:
+                reach = own.speed * (cab.actuator_delay + self._setup.site.step) + 1.0
+                self._near.cover(own.position - own.position_error, own.position + own.position_error + reach)
+                natural = self._near.natural
+        else:
+            ceiling = -hardest
+        supervisor.commit(ceiling, hardest)
+        acceleration = max(min(wanted, ceiling), -supervisor.hardest)
+        return Permit(acceleration, ceiling, min(cab.brake_deceleration, hardest - natural), ceiling < wanted)
+
+    def _promise_until(self, tick: int) -> int:
+        """In tow, promising longer than the vehicle ahead has would need a very long gap."""
+        if self._grade is None:
+            return tick
+        if not self._in_tow or self.lookout is None:
+            return tick + self._horizon
+        promises = self.lookout.bounds.promises
+        return min(tick + self._horizon, promises[-1].until) if promises else tick

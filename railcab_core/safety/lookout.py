@@ -1,0 +1,113 @@
+"""Everything that a vehicle knows of the one ahead: it screens sensors and beacons, and keeps the bounds."""
+
+import math
+
+from railcab_core.cab import RangeSensor
+from railcab_core.commissioning import Placement, Site
+from railcab_core.odometry import Odometry
+from railcab_core.plant import Echo, Note, Readings
+from railcab_core.radio import Beacon, Source
+from railcab_core.route import Route
+from railcab_core.safety.bounds import AheadBounds
+from railcab_core.safety.crosscheck import Claim, CrossCheck
+from railcab_core.safety.grip import Grip
+
+MISSED_SAMPLES = 4  # after which a sensor counts as dead
+
+
+class Lookout:
+    def __init__(self, site: Site, route: Route, own: Odometry, ahead: Placement, lap: float) -> None:
+        cab = own.cab
+        self._site = site
+        self._route = route
+        self._own = own
+        self._lap = lap
+        self._stale = site.stale_ticks
+        self._tick = 0
+        self._taken: Beacon | None = None
+        self._sampled: dict[str, int] = {}
+        self.ahead = ahead
+        self.bounds = AheadBounds(site, route, own, ahead.type, lap)
+        theirs, ours = self.bounds.grip, Grip(cab, route)
+        self._swing = max(theirs.worst_anywhere, theirs.surge_anywhere)
+        jolt = max(theirs.worst_anywhere + ours.surge_anywhere, theirs.surge_anywhere + ours.worst_anywhere)
+        self._check = CrossCheck(site, jolt)
+        self.echoes: dict[Source, Echo] = {}  # this tick's, from sensors that are believed
+        self.beacon: Beacon | None = None  # if fresh and believed
+
+    def update(self, tick: int, readings: Readings, beacon: Beacon | None, notes: list[Note]) -> None:
+        """`beacon` is the newest from the vehicle ahead, however old. Own odometry must be valid."""
+        own, bounds, check = self._own, self.bounds, self._check
+        self._tick = tick
+        if beacon is not None and beacon is not self._taken and beacon.promise is not None:
+            bounds.on_promise(beacon.promise, beacon.tick, tick)
+        bounds.advance(tick)
+        if tick == 0:  # where everyone starts is part of commissioning
+            bounds.prove(
+                self.ahead.position + self._lap - self.ahead.type.length - own.position, self.ahead.speed
+            )
+        samples = self._samples(readings)
+        claims = [self._claim(name, echo.distance, sensor) for name, echo, sensor in samples]
+        fresh = beacon is not None and beacon.located and tick - beacon.tick <= self._stale
+        if beacon is not None and fresh:
+            claims.append(self._radio_claim(beacon))
+        if check.compare(tick, claims):
+            bounds.forget()
+            self._taken = None
+        if check.findings:
+            for source, finding in check.findings:
+                bounds.drop_history(source)
+                notes.append(Note("sensor", f"the {source}'s gap {finding}"))
+            check.findings.clear()
+        self.echoes = {}
+        for index, (name, echo, sensor) in enumerate(samples):
+            if name in check.suspects:
+                continue
+            self.echoes[name] = echo
+            if echo.distance is None:
+                bounds.prove(claims[index][1], 0.0)
+            else:
+                bounds.on_echo(name, echo.distance, echo, sensor)
+        believed = "radio" not in check.suspects
+        if beacon is not None and beacon is not self._taken and beacon.located and believed:
+            bounds.on_beacon(beacon)
+        self._taken = beacon
+        self.beacon = beacon if fresh and believed else None
+
+    def working(self, name: Source, sensor: RangeSensor) -> bool:
+        silence = self._tick - self._sampled.get(name, -(10**9))
+        return (
+            silence <= MISSED_SAMPLES * self._site.ticks(sensor.period) and name not in self._check.suspects
+        )
+
+    def _samples(self, readings: Readings) -> list[tuple[Source, Echo, RangeSensor]]:
+        cab = self._own.cab
+        samples: list[tuple[Source, Echo, RangeSensor]] = []
+        if readings.radar is not None:
+            samples.append(("radar", readings.radar, cab.radar))
+        if readings.infrared is not None:
+            samples.append(("infrared", readings.infrared, cab.infrared))
+        if readings.ultrasonic is not None:
+            samples.append(("ultrasonic", readings.ultrasonic, cab.ultrasonic))
+        return samples
+
+    def _claim(self, name: Source, distance: float | None, sensor: RangeSensor) -> Claim:
+        self._sampled[name] = self._tick
+        self._check.sample(self._tick, name, distance, sensor)
+        if distance is not None:
+            error = sensor.error_of(distance)
+            return name, distance - error, distance + error
+        clear = sensor.max_range
+        if name == "radar":
+            own = self._own
+            start, end = own.position - own.position_error, own.position + own.position_error
+            clear = self._route.least_sight(start, end, own.cab.radar_beam, clear)
+        return name, clear, math.inf
+
+    def _radio_claim(self, beacon: Beacon) -> Claim:
+        own, cab = self._own, self.ahead.type
+        age = (self._tick - beacon.tick) * self._site.step
+        gap = beacon.position + self._lap + beacon.speed * age - cab.length - own.position
+        drift = 2.01 * cab.encoder_drift * beacon.speed + self._swing * age / 2.0
+        error = beacon.position_error + own.position_error + drift * age
+        return "radio", gap - error, gap + error

@@ -1,0 +1,48 @@
+"""Promises not to brake hard: how they are graded along a convoy, and the manoeuvre that they leave."""
+
+import math
+from collections.abc import Sequence
+
+from railcab_core.cab import CabType
+from railcab_core.radio import Promise
+from railcab_core.safety.grip import Grip
+
+# All assumed.
+SOFTEST_SHARE = 0.6 / 2.2  # of the emergency deceleration
+CLIMB_MARGIN = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
+MOST_GRADED = 12  # with more cabs than this, finer grades would cost more room than they save
+
+
+def grade(cab: CabType, grip: Grip, place: int, count: int) -> float | None:
+    """What the cab at `place` (0 is the front) of `count` should promise; None if no promise would help.
+
+    A follower needs a gap of about (speed error)²/(2·Δb), and the speed error grows with √b. Equal steps in
+    1/√b, up to the full braking of the last cab, therefore give about equal gaps.
+    """
+    steps = min(count, MOST_GRADED) - 1
+    softest = max(SOFTEST_SHARE * cab.brake_deceleration, grip.natural_anywhere + CLIMB_MARGIN)
+    if place >= steps or softest >= grip.sure_anywhere:
+        return None
+    root = softest**-0.5 + (grip.sure_anywhere**-0.5 - softest**-0.5) * place / steps
+    return float(math.ceil(100.0 / (root * root) - 1e-6)) / 100.0  # hundredths survive any encoding
+
+
+def covers(promise: Promise, other: Promise) -> bool:
+    return promise.deceleration <= other.deceleration and promise.until >= other.until
+
+
+def merge(promises: tuple[Promise, ...], new: Promise) -> tuple[Promise, ...]:
+    """With `new`, and without any that another covers. So the softest comes first, and ends first."""
+    if any(covers(old, new) for old in promises):
+        return promises
+    kept = [old for old in promises if not covers(new, old)]
+    return tuple(sorted([*kept, new], key=lambda promise: promise.until))
+
+
+def hardest_stop(
+    promises: Sequence[Promise], origin: float, step: float, full: float
+) -> list[tuple[float, float]]:
+    """The phases of the hardest stop that `promises` allow, with times counted from tick `origin`."""
+    phases = [((p.until - origin) * step, -min(p.deceleration, full)) for p in promises]
+    phases.append((math.inf, -full))
+    return phases
