@@ -3,7 +3,7 @@ import pytest
 from railcab.nodes import Host
 from railcab.scenario import load_scenario
 from railcab.world import World
-from railcab_node.odometry import Odometry
+from railcab_core.odometry import Odometry
 from tests.simulation import cab, line, rows, simulate
 
 
