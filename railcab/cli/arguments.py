@@ -62,6 +62,21 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = command("report", "rebuild the report of each run")
     report.add_argument("folders", metavar="RUN_DIR", type=_folder, nargs="+", help="a run folder")
+
+    campaign = command("campaign", "run a grid of scenarios or random ones, and write a table and a report")
+    campaign.epilog = _STATUSES
+    campaign.add_argument("campaign", metavar="FILE", help=f"{_SCENARIO}: safety or delay-loss")
+    campaign.add_argument("--runs", metavar="N", type=int, help="how many runs in all")
+    campaign.add_argument(
+        "--out", metavar="DIR", type=_folder, help="a new folder, or one to resume (default: fresh in runs/)"
+    )
+    campaign.add_argument("--scheduler", metavar="URL", help="run on this Dask cluster, tcp://HOST:PORT")
+    campaign.add_argument(
+        "--jobs", metavar="N", type=int, help="local processes (default: one for each core)"
+    )
+    _add_overrides(campaign)
+    campaign.add_argument("--shrink", metavar="N", type=int, help="how many failures to shrink (default: 5)")
+    campaign.add_argument("--no-report", action="store_true", help="do not write report.html")
     return parser
 
 

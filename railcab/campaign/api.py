@@ -1,0 +1,145 @@
+"""Running a campaign from Python."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from railcab.campaign.cluster import DaskWorkers
+from railcab.campaign.failures import choose_failures, shrunk_file
+from railcab.campaign.files import Source
+from railcab.campaign.journal import FAILURES, FORMAT, SUMMARY, TABLE, Journal
+from railcab.campaign.plan import Plan
+from railcab.campaign.table import add_up, columns, to_csv
+from railcab.campaign.trial import Row, broken_trial, run_row, to_row
+from railcab.campaign.workers import Job, LocalWorkers, Workers
+from railcab.errors import InputError
+from railcab.reading.hints import show, suggest
+from railcab.reading.overrides import Overrides
+from railcab.recording.folder import fresh_folder, write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_JOBS = 1024
+
+Progress = Callable[[str, int, int], None]  # the stage, how many of its jobs are done, and of how many
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class CampaignResult:
+    folder: Path
+    summary: dict[str, Any]  # the content of summary.json
+    rows: list[Row]
+    shrunk: dict[int, Path]  # scenario files, by run
+    resumed: int  # runs that the folder held already
+
+    @property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.rows, columns=columns(self.rows))
+
+    def __repr__(self) -> str:
+        return f"<Campaign {self.summary['name']!r}: {self.summary['verdict']}, in {self.folder}>"
+
+
+def run_campaign(
+    campaign: Source | Plan,
+    *,
+    runs: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    overrides: Overrides = (),
+    jobs: int | None = None,
+    seed: int | None = None,
+    shrink: int | None = None,
+    report: bool = True,
+    progress: Progress | None = None,
+) -> CampaignResult:
+    """Run a built-in campaign, a file or a mapping. The arguments are the options of `railcab campaign`.
+
+    Runs that `out` holds already are not repeated. Bad input raises InputError, and lost workers OSError.
+    """
+    if jobs is not None and scheduler is not None:
+        raise InputError("--jobs counts local processes, and --scheduler uses none. Keep one.")
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"--jobs {jobs}: expected a whole number from 1 to {MAX_JOBS}.")
+    plan = campaign
+    if not isinstance(plan, Plan):
+        plan = Plan(plan, runs=runs, seed=seed, shrink=shrink, overrides=overrides)
+    _check_metrics(plan)
+    name, progress = plan.campaign.name, progress or (lambda *_: None)
+    folder = fresh_folder(Path("runs"), name) if out is None else Path(out)
+    workers: Workers = LocalWorkers(jobs) if scheduler is None else DaskWorkers(scheduler)
+    with closing(workers), closing(Journal(folder, name, plan.fingerprint())) as journal:
+        resumed = sum(run < plan.runs for run in journal.rows)
+        progress("runs", resumed, plan.runs)
+        for done, row in enumerate(workers.finish(_missing_runs(plan, journal)), resumed + 1):
+            journal.add(row)
+            progress("runs", done, plan.runs)
+        rows = [journal.rows[run] for run in range(plan.runs)]
+        summary = {"format": FORMAT, "name": name, **add_up(rows), "railcab_version": version("railcab")}
+        write_whole(folder / TABLE, to_csv(rows))
+        write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
+        shrunk = _shrink_failures(plan, rows, folder, workers, progress)
+        if report:
+            from railcab.campaign.report import write_report  # Matplotlib is slow to load
+
+            write_report(folder, plan, rows, summary, shrunk)
+    return CampaignResult(folder, summary, rows, shrunk, resumed)
+
+
+def _missing_runs(plan: Plan, journal: Journal) -> Iterator[Job]:
+    for run in range(plan.runs):
+        if run not in journal.rows:
+            head = {"run": run} | plan.coordinates(run)
+            try:
+                job = partial(run_row, head, plan.scenario(run))
+            except InputError as error:
+                job = partial(to_row, head, broken_trial(f"What is set does not fit this draw: {error}"))
+            yield job
+
+
+def _shrink_failures(
+    plan: Plan, rows: list[Row], folder: Path, workers: Workers, progress: Progress
+) -> dict[int, Path]:
+    files = {
+        run: folder / FAILURES / f"run-{run}.yaml" for run in choose_failures(rows, plan.campaign.shrink)
+    }
+    missing = [run for run, path in files.items() if not path.exists()]
+    if missing:
+        (folder / FAILURES).mkdir(exist_ok=True)
+        progress("shrinking", 0, len(missing))
+        jobs = (partial(shrunk_file, run, plan.scenario(run)) for run in missing)
+        for done, (run, text) in enumerate(workers.finish(jobs), 1):
+            write_whole(files[run], text)
+            progress("shrinking", done, len(missing))
+    return files
+
+
+def _check_metrics(plan: Plan) -> None:
+    """One tick shows which figures a run will have, before hours are spent on the wrong name."""
+    unknown, known = plan.campaign.metrics, set[str]()
+    for run in range(plan.points):
+        if not unknown:
+            return
+        scenario = plan.scenario(run)
+        row = run_row({}, scenario.model_copy(update={"duration": scenario.step}))
+        if row["verdict"] == "broken":
+            return  # the table will say why
+        known |= {name for name, value in row.items() if not isinstance(value, str)}
+        unknown = [name for name in unknown if name not in known]
+    if unknown:
+        node, name = plan.root.get("metrics") or plan.root, unknown[0]
+        advice = suggest(name, sorted(known))
+        if f"sum.{name}" in known:
+            advice = f"Each vehicle has one: use 'sum.{name}', 'min.{name}' or 'max.{name}'."
+        raise InputError(f"{node.place}: metrics: a run has no figure {show(name)}. {advice}")

@@ -1,0 +1,208 @@
+"""The figures of a campaign's report."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from railcab.campaign.plan import Label
+from railcab.campaign.trial import Row
+from railcab.report.charts import COLOURS, Chart, house_style, label, stack, to_chart
+from railcab.report.page import number
+from railcab.report.plotter import COLLISION
+
+MAX_PAIRS = 6  # of axes, for each metric
+MAX_TICKS = 10
+MAX_WRITTEN = (9, 14)  # columns and rows of a heat map whose cells have room for their values
+TICK_CHARACTERS = 60  # fit along an axis
+BINS = 30
+
+_TITLES = {
+    "min_gap": "Smallest gap (m)",
+    "gap_at_fault": "Smallest gap at the first fault (m)",
+    "collisions": "Collisions",
+    "radio.delay": "radio.delay (s)",
+    "radio.jitter": "radio.jitter (s)",
+    "radio.period": "radio.period (s)",
+    "convoy.gap": "convoy.gap (m)",
+    "step": "step (s)",
+}
+_GAPS = ("min_gap", "gap_at_fault")
+
+Grid = Mapping[str, Sequence[Label]]
+
+
+@dataclass(frozen=True, slots=True)
+class _Metric:
+    name: str
+    rows: Sequence[Row]  # those that have it
+
+    @property
+    def title(self) -> str:
+        return _TITLES.get(self.name, self.name)
+
+    @property
+    def lowest(self) -> bool:
+        """A mean would hide the one run that came too close."""
+        return self.name in _GAPS or self.name.startswith("min.")
+
+    @property
+    def how(self) -> str:
+        return "lowest" if self.lowest else "mean"
+
+    def combine(self, rows: Sequence[Row]) -> float:
+        values = [row[self.name] for row in rows]
+        return math.nan if not values else min(values) if self.lowest else fmean(values)
+
+    def cells(self, *axes: str) -> dict[tuple[Label, ...], list[Row]]:
+        cells: dict[tuple[Label, ...], list[Row]] = {}
+        for row in self.rows:
+            cells.setdefault(tuple(row[axis] for axis in axes), []).append(row)
+        return cells
+
+
+def campaign_charts(rows: Sequence[Row], grid: Grid, metrics: Sequence[str]) -> list[Chart]:
+    """A run that broke is left out, as its figures cover only a part of it."""
+    whole = [row for row in rows if row["verdict"] != "broken"]
+    varied = {
+        axis: sorted(values) if _numeric(values) else values
+        for axis, values in grid.items()
+        if len(values) > 1
+    }
+    found = {
+        name: _Metric(name, known)
+        for name in (*metrics, "min_gap")
+        if (known := [row for row in whole if row.get(name) is not None])
+    }
+    plotted = [found[name] for name in dict.fromkeys(metrics) if name in found]
+    names = (f"figure-{count}" for count in itertools.count(1))
+    with house_style():
+        charts = [chart for metric in plotted for chart in _over_grid(metric, varied, names)]
+        spreads = found.values() if not varied else [found["min_gap"]] if "min_gap" in found else []
+        return charts + [_histogram(metric, next(names)) for metric in spreads]
+
+
+def _numeric(values: Sequence[Label]) -> bool:
+    return not any(isinstance(value, str) for value in values)
+
+
+def _over_grid(metric: _Metric, grid: Grid, names: Iterator[str]) -> Iterator[Chart]:
+    if len(grid) == 1:
+        yield _lines(metric, grid, next(iter(grid)), None, next(names))
+    for pair in itertools.islice(itertools.combinations(grid, 2), MAX_PAIRS):
+        across, other = sorted(pair, key=lambda axis: not _numeric(grid[axis]))
+        if _numeric(grid[other]) or len(grid[other]) > len(COLOURS):
+            yield _heat_map(metric, grid, across, other, next(names))
+        else:
+            yield _lines(metric, grid, across, other, next(names))
+
+
+def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> Chart:
+    found = metric.cells(across, up)
+    cells = [[found.get((x, y), []) for x in grid[across]] for y in grid[up]]
+    values = np.ma.masked_invalid([[metric.combine(cell) for cell in line] for line in cells])
+    figure, (axes,) = stack([2.7], [])
+    mesh = axes.pcolormesh(values, cmap="cividis", rasterized=values.size > 1000)
+    figure.colorbar(mesh, ax=axes, fraction=0.1, pad=0.03)
+    written = len(grid[across]) <= MAX_WRITTEN[0] and len(grid[up]) <= MAX_WRITTEN[1]
+    for y, x in np.ndindex(values.shape):
+        if any(row["verdict"] == "fail" for row in cells[y][x]):
+            axes.add_patch(
+                Rectangle((x + 0.03, y + 0.04), 0.94, 0.92, fill=False, color="#ff3b30", linewidth=1.6)
+            )
+        if written and cells[y][x]:
+            ink = "black" if mesh.norm(values[y, x]) > 0.55 else "white"
+            axes.text(x + 0.5, y + 0.5, number(float(values[y, x]), 3), ha="center", va="center", color=ink)
+    axes.set_xticks(*_ticks(grid[across], 0.5))
+    axes.set_yticks(*_ticks(grid[up], 0.5, 7))
+    axes.grid(visible=False)
+    _name_axes(axes, across, up)
+    caption = f"The {metric.how} over the runs of each cell. A red frame would mark a cell with a failed run."
+    if any(row["verdict"] == "fail" for row in metric.rows):
+        caption = caption.replace("would mark", "marks")
+    return to_chart(figure, name, f"{metric.title} against {across} and {up}", caption)
+
+
+def _lines(metric: _Metric, grid: Grid, across: str, series: str | None, name: str) -> Chart:
+    cells = metric.cells(across, series) if series else metric.cells(across)
+    keys: list[tuple[Label, ...]] = [(value,) for value in grid[series]] if series else [()]
+    legend: list[tuple[Artist, str]] = [
+        (Line2D([], [], color=colour, linewidth=2), label(str(key[0]), 60))
+        for key, colour in zip(keys, COLOURS, strict=False)
+        if key
+    ]
+    failed = any(row["verdict"] == "fail" for row in metric.rows)
+    if failed:
+        legend.append((Line2D([], [], color=COLLISION, marker="x", linestyle=""), "a run failed"))
+    figure, (axes,) = stack([2.4], legend)
+    numeric = _numeric(grid[across])
+    for index, key in enumerate(keys):
+        aside = 0.4 * (index - (len(keys) - 1) / 2) / len(keys)
+        x = np.array(grid[across], float) if numeric else np.arange(len(grid[across])) + aside
+        groups = [cells.get((value, *key), []) for value in grid[across]]
+        y = np.array([metric.combine(group) for group in groups])
+        low, high = (
+            [end((r[metric.name] for r in g), default=math.nan) for g in groups] for end in (min, max)
+        )
+        axes.vlines(x, low, high, color=COLOURS[index], alpha=0.35, linewidth=3)
+        axes.plot(x, y, color=COLOURS[index], marker="o", markersize=4, linestyle="-" if numeric else "")
+        bad = np.array([any(row["verdict"] == "fail" for row in group) for group in groups])
+        axes.plot(x[bad], y[bad], color=COLLISION, marker="x", markersize=9, linestyle="", zorder=3)
+    if not numeric:
+        axes.set_xticks(*_ticks(grid[across], 0.0))
+        axes.set_xlim(-0.5, len(grid[across]) - 0.5)
+    _name_axes(axes, across, metric.name)
+    title = f"{metric.title} against {across}" + (f", by {series}" if series else "")
+    return to_chart(
+        figure, name, title, f"The {metric.how} over the runs of each point. Bars span all of them."
+    )
+
+
+def _histogram(metric: _Metric, name: str) -> Chart:
+    values = np.array([row[metric.name] for row in metric.rows], float)
+    failed = np.array([row["verdict"] == "fail" for row in metric.rows])
+    caption, shown = f"Over {len(values):,} runs.", np.ones(len(values), bool)
+    logarithmic = metric.name in _GAPS and bool((values > 0).any())
+    if logarithmic:
+        shown = values > 0
+        edges = np.geomspace(values[shown].min() / 1.1, values.max() * 1.1, BINS + 1)
+        if not shown.all():
+            caption += f" Not shown: {(~shown).sum():,} in which vehicles touched."
+    else:
+        margin = 1e-6 * max(1.0, float(np.abs(values).max()))
+        edges = np.linspace(values.min() - margin, values.max() + margin, BINS + 1)
+    kinds = [(~failed & shown, COLOURS[0], "passed"), (failed & shown, COLLISION, "failed")]
+    legend: list[tuple[Artist, str]] = [(Patch(color=colour), text) for _, colour, text in kinds]
+    figure, (axes,) = stack([2.4], legend if (failed & shown).any() else [])
+    colours = [colour for _, colour, _ in kinds]
+    axes.hist(
+        [values[chosen] for chosen, _, _ in kinds], list(edges), stacked=True, color=colours, rwidth=0.9
+    )
+    if logarithmic and edges[-1] > 10 * edges[0]:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if edges[-1] < 1e4 * edges[0] else (1,)))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    _name_axes(axes, metric.name, "Runs")
+    return to_chart(figure, name, f"{metric.title} of each run", caption)
+
+
+def _ticks(values: Sequence[Label], offset: float, room: int | None = None) -> tuple[list[float], list[str]]:
+    places = range(0, len(values), -(-len(values) // MAX_TICKS))
+    room = room or max(6, TICK_CHARACTERS // len(places))
+    texts = [label(v, room) if isinstance(v := values[place], str) else f"{v:g}" for place in places]
+    return [place + offset for place in places], texts
+
+
+def _name_axes(axes: Axes, across: str, up: str) -> None:
+    axes.set_xlabel(label(_TITLES.get(across, across), 60))
+    axes.set_ylabel(label(_TITLES.get(up, up), 40))

@@ -1,0 +1,34 @@
+"""Which failures are shrunk, and the files that they become."""
+
+import itertools
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import yaml
+
+from railcab.campaign.shrink import shrink
+from railcab.campaign.trial import Row
+from railcab.scenario import Scenario
+
+
+def choose_failures(rows: Sequence[Row], limit: int) -> list[int]:
+    """The earliest of each kind in turn, so that a common kind does not crowd out a rare one."""
+    by_kind: dict[str, list[int]] = {}
+    for row in rows:
+        if row["failure"] and "seed" in row:  # without one, it had no valid scenario
+            by_kind.setdefault(row["failure"].split()[0], []).append(row["run"])
+    turns = itertools.chain.from_iterable(itertools.zip_longest(*by_kind.values()))
+    return sorted([run for run in turns if run is not None][:limit])
+
+
+def shrunk_file(run: int, scenario: Scenario) -> tuple[int, str]:
+    """A worker's job: the text of a small scenario file."""
+    data, trial = shrink(scenario)
+    data.pop("description", None)
+    reasons = " ".join(trial.reasons) or "It passed when it was run again."
+    heading = {"version": data.pop("version"), "name": f"run-{run}"}
+    heading["description"] = f"Shrunk from run {run}. {json.dumps(reasons)[1:-1]}"
+    data.pop("name", None)
+    layout: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 110}
+    return run, yaml.safe_dump(heading, **layout) + yaml.safe_dump(data, default_flow_style=None, **layout)

@@ -1,0 +1,175 @@
+"""Which scenario each run of a campaign has.
+
+Runs go through the whole grid once for each seed or draw. So run i does not depend on how many there are,
+a campaign can be extended, and every point of the grid meets the same draws.
+"""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from railcab.campaign.draw import draw_events_for, draw_scenario
+from railcab.campaign.files import (
+    Setting,
+    Source,
+    load_with,
+    locate_scenario,
+    open_campaign,
+    setting,
+    settings,
+)
+from railcab.campaign.model import Campaign
+from railcab.errors import InputError
+from railcab.reading.overrides import Overrides, parse_overrides
+from railcab.reading.schema import validate
+from railcab.reading.tree import Node
+from railcab.scenario import Scenario
+
+MAX_POINTS = 10_000
+DEFAULT_DRAWS = 100
+
+Label = float | str
+
+
+class Plan:
+    """Reads a campaign and checks every point of its grid. Raises InputError."""
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        runs: int | None = None,
+        seed: int | None = None,
+        shrink: int | None = None,
+        overrides: Overrides = (),
+    ) -> None:
+        root, folder = open_campaign(source)
+        for key, value in {"seed": seed, "shrink": shrink}.items():
+            if value is not None:
+                root = root.with_key(key, Node(value, f"--{key} {value}"))
+        self.root = root
+        self.campaign = campaign = validate(Campaign, root)
+        self.overrides = [setting(".".join(path), node, Path()) for path, node in parse_overrides(overrides)]
+        base = root.get("scenario")
+        self._source: Source = {"name": campaign.name}
+        self._changes = settings(base, folder) + settings(root.get("set"), folder)
+        if base is not None and isinstance(base.value, str):
+            self._source = locate_scenario(base, folder)
+        self._axes = self._read_grid(folder)
+        self._points = list(itertools.product(*self._axes))
+        self._bases = [self._load(point, 0) for point in self._points]
+        self.axes = {axis[0].path: self._labels(place) for place, axis in enumerate(self._axes)}
+        self._coordinates = list(itertools.product(*self.axes.values()))
+        self.runs = self._count(runs)
+
+    @property
+    def points(self) -> int:
+        return len(self._points)
+
+    def coordinates(self, run: int) -> dict[str, Label]:
+        return dict(zip(self.axes, self._coordinates[run % self.points], strict=True))
+
+    def scenario(self, run: int) -> Scenario:
+        """Raises InputError if what the campaign sets does not fit this draw."""
+        repeat, point = divmod(run, self.points)
+        campaign, base = self.campaign, self._bases[point]
+        if campaign.random is None:
+            first = base.seed if campaign.seed is None else campaign.seed
+            seed = campaign.seeds[repeat] if isinstance(campaign.seeds, list) else (first + repeat) % 2**64
+            return base.model_copy(update={"seed": seed})
+        if campaign.scenario is None:
+            return self._load(self._points[point], repeat)
+        return load_with(draw_events_for(base, self._seed, repeat, campaign.random), [], self.root.place)
+
+    def fingerprint(self) -> str:
+        """Equal for two plans whose runs are the same, however many each has."""
+        campaign = self.campaign
+        seeds = campaign.seeds if isinstance(campaign.seeds, list) else None
+        facts: list[object] = [version("railcab"), self.axes, seeds]
+        if campaign.random is not None:
+            changes = [] if campaign.scenario else [(c.path, c.value) for c in self._changes + self.overrides]
+            facts += [self._seed, campaign.random.model_dump(), changes]
+        digest = hashlib.sha256(json.dumps(facts, default=str).encode())
+        for run in range(self.points):
+            digest.update(self.scenario(run).model_dump_json(exclude={"name", "description"}).encode())
+        return digest.hexdigest()
+
+    @property
+    def _seed(self) -> int:
+        return 1 if self.campaign.seed is None else self.campaign.seed
+
+    def _load(self, point: Sequence[Setting], draw: int) -> Scenario:
+        source, ranges = self._source, self.campaign.random
+        if ranges is not None and self.campaign.scenario is None:
+            source = draw_scenario(self._seed, draw, ranges)
+        try:
+            return load_with(source, [*self._changes, *point, *self.overrides], self.root.place)
+        except InputError as error:
+            if not point:
+                raise
+            where = ", ".join(f"{change.path} = {_spell(change.value)}" for change in point)
+            raise InputError(f"{error}\nThis is at the grid's point {where}.") from None
+
+    def _read_grid(self, folder: Path) -> list[list[Setting]]:
+        grid = self.root.get("grid")
+        if grid is None or not isinstance(grid.value, dict):
+            return []
+        if (size := math.prod(len(axis.value) for axis in grid.value.values())) > MAX_POINTS:
+            raise InputError(f"{grid.place}: grid: it has {size:,} points, and the limit is {MAX_POINTS:,}.")
+        for change, path in itertools.product(self.overrides, grid.value):
+            if f"{path}.".startswith(f"{change.path}."):
+                raise InputError(
+                    f"{change.place}: the grid varies {path}. Change its values in the campaign."
+                )
+        return [[setting(path, node, folder) for node in axis.value] for path, axis in grid.value.items()]
+
+    def _labels(self, place: int) -> list[Label]:
+        """An axis's values: numbers in SI, as the scenario has read them, and anything else as text."""
+        axis, stride = self._axes[place], math.prod(len(later) for later in self._axes[place + 1 :])
+        labels: list[Label] = []
+        for index, change in enumerate(axis):
+            value = _look_up(self._bases[index * stride].model_dump(by_alias=True), change.path)
+            numeric = isinstance(value, int | float) and not isinstance(value, bool)
+            label = value if numeric else _spell(self.campaign.grid[change.path][index])
+            if label in labels:
+                raise InputError(f"{change.place}: grid.{change.path}: {label} is listed twice. Keep one.")
+            labels.append(label)
+        return labels
+
+    def _count(self, runs: int | None) -> int:
+        campaign = self.campaign
+        if runs is not None:
+            asked = Node({"random": Node(None, ""), "runs": Node(runs, f"--runs {runs}")}, "")
+            runs = validate(Campaign, asked).runs
+        if isinstance(campaign.seeds, list):
+            most = self.points * len(campaign.seeds)
+            if runs is not None and runs > most:
+                raise InputError(f"--runs {runs}: the listed seeds give {most} runs. Make 'seeds' a count.")
+            return runs or most
+        repeats = campaign.seeds or (1 if campaign.random is None else DEFAULT_DRAWS)
+        return runs or campaign.runs or self.points * repeats
+
+
+def _look_up(data: Any, path: str) -> Any:
+    for key in (key.strip() for key in path.split(".")):
+        if isinstance(data, list):
+            data = {
+                str(item.get("id", i) if isinstance(item, dict) else i): item for i, item in enumerate(data)
+            }
+        data = data.get(key) if isinstance(data, dict) else None
+    return data
+
+
+def _spell(value: object) -> str:
+    if isinstance(value, dict):
+        keys = [f"{key}: {_spell(item)}" for key, item in value.items() if key != "name"]
+        inside = "{" + ", ".join(keys) + "}"
+        return f"{value['name']} {inside if keys else ''}".strip() if "name" in value else inside
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_spell, value)) + "]"
+    return "null" if value is None else str(value)

@@ -1,0 +1,111 @@
+"""One run with no trace, and its row of the table."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from railcab.nodes import Host
+from railcab.recording.summary import summarise
+from railcab.runners.failure import describe_failure
+from railcab.runners.outcome import Outcome
+from railcab.scenario import EmergencyStop, Fault, Scenario
+from railcab.world import World
+
+MAX_LISTED_VEHICLES = 16  # a larger fleet has only its sums and extremes in the table
+_NOT_FIGURES = ("format", "seed", "wall_seconds", "processes", "vehicles", "late_ticks")
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    verdict: str
+    failures: list[str]  # the kinds, gravest first
+    reasons: list[str]
+    figures: dict[str, float | None]
+    first_seen: dict[str, float]  # when each monitor first reported
+
+
+def try_scenario(scenario: Scenario) -> Trial:
+    """An exception in the run gives the verdict `broken`."""
+    try:
+        return _run(scenario)
+    except Exception as error:
+        return broken_trial(f"The run broke: {describe_failure(error)}.")
+
+
+def broken_trial(reason: str) -> Trial:
+    return Trial("broken", ["broken"], [reason], {}, {})
+
+
+def run_row(head: Row, scenario: Scenario) -> Row:
+    """A worker's job. `head` is the start of the row."""
+    facts = {"seed": scenario.seed, "safety": scenario.safety, "step": scenario.step}
+    facts["fleet"] = len(scenario.vehicles)
+    return to_row(
+        head | {key: value for key, value in facts.items() if key not in head}, try_scenario(scenario)
+    )
+
+
+def to_row(head: Row, trial: Trial) -> Row:
+    judgement = {"verdict": trial.verdict, "failure": " ".join(trial.failures)}
+    return head | judgement | trial.figures | {"reasons": " ".join(trial.reasons)}
+
+
+def _run(scenario: Scenario) -> Trial:
+    world = World(scenario)
+    upsets = {event.do for event in scenario.events if isinstance(event, Fault | EmergencyStop)}
+    first_seen: dict[str, float] = {}
+    gap_at_fault = broken = None
+    try:
+        hosts = {name: Host(setup) for name, setup in world.setups.items()}
+        while not world.finished:
+            for name, inputs in world.sense().items():
+                world.accept(name, hosts[name].step(inputs))
+            rows, events = world.advance()
+            for event in events:
+                if event.source == "monitor":
+                    first_seen.setdefault(event.kind, event.t)
+                elif event.source == "scenario" and event.kind in upsets:
+                    gap_at_fault = min((row.gap for row in rows if row.gap is not None), default=None)
+                    upsets = set()
+    except Exception as error:
+        broken = describe_failure(error)
+        first_seen["broken"] = world.t
+    summary = summarise(scenario, world.totals(), Outcome({}, 0.0, broken), "inproc", "")
+    figures = dict(_flatten({key: value for key, value in summary.items() if key not in _NOT_FIGURES}))
+    figures["gap_at_fault"] = gap_at_fault
+    figures |= _vehicle_figures(summary["vehicles"])
+    return Trial(summary["verdict"], _kinds(summary), summary["reasons"], figures, first_seen)
+
+
+def _kinds(summary: Mapping[str, Any]) -> list[str]:
+    """What the reasons for the verdict are about."""
+    if summary["verdict"] != "fail":
+        return ["broken"] if summary["verdict"] == "broken" else []
+    reasons = " ".join(summary["reasons"])
+    counts = {"collision": summary["collisions"], **summary["violations"]}
+    kinds = [kind for kind, count in counts.items() if count and kind in reasons]
+    return kinds + ["min_gap"] * ("smallest gap" in reasons) or ["expectation"]
+
+
+def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, float | None]]:
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        elif isinstance(value, int | float | None):
+            yield prefix + key, value
+
+
+def _vehicle_figures(vehicles: Mapping[str, Any]) -> dict[str, float | None]:
+    values: dict[str, list[float]] = {}
+    for totals in vehicles.values():
+        for key, value in _flatten(totals):
+            values.setdefault(key, []).extend([] if value is None else [value])
+    figures: dict[str, float | None] = {}
+    for key, known in values.items():
+        figures[f"sum.{key}"] = sum(known) if known else None
+        figures[f"min.{key}"], figures[f"max.{key}"] = min(known, default=None), max(known, default=None)
+    if len(vehicles) <= MAX_LISTED_VEHICLES:
+        figures.update(_flatten(vehicles, "vehicles."))
+    return figures

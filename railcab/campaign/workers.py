@@ -1,0 +1,85 @@
+"""Where jobs run: in this process, in local worker processes, or on a Dask cluster."""
+
+import contextlib
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import Connection
+from typing import Any, Protocol
+
+MAX_RESTARTS = 2  # of the pool, with no job finished in between
+
+Job = Callable[[], Any]
+
+
+class Workers(Protocol):
+    def finish(self, jobs: Iterable[Job]) -> Iterator[Any]:
+        """Each job's result, as it comes. Raises OSError if the workers are lost."""
+
+    def close(self) -> None: ...
+
+
+class LocalWorkers:
+    """With a count of 1, there is no other process."""
+
+    def __init__(self, count: int | None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._count = count or cores or 1
+        self._pool: ProcessPoolExecutor | None = None
+        self._lifeline: tuple[Connection, ...] = ()
+
+    def finish(self, jobs: Iterable[Job]) -> Iterator[Any]:
+        waiting = iter(jobs)
+        if self._count == 1:
+            yield from (job() for job in waiting)
+            return
+        started: list[Job] = []
+        futures: dict[Job, Future[Any]] = {}
+        restarts = 0
+        while started := [*started, *itertools.islice(waiting, 2 * self._count - len(started))]:
+            try:
+                futures |= {job: self._open().submit(job) for job in started if job not in futures}
+                wait(futures.values(), return_when=FIRST_COMPLETED)
+                for job in [job for job in started if futures[job].done()]:
+                    yield futures.pop(job).result()
+                    started.remove(job)
+                    restarts = 0
+            except BrokenProcessPool:
+                self.close()
+                futures, restarts = {}, restarts + 1
+                if restarts > MAX_RESTARTS:
+                    raise ChildProcessError(
+                        "Worker processes keep dying. Is memory short, or does a script start a campaign "
+                        'outside `if __name__ == "__main__":`? With one job there are no workers.'
+                    ) from None
+
+    def close(self) -> None:
+        for end in self._lifeline:
+            end.close()
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+        self._pool, self._lifeline = None, ()
+
+    def _open(self) -> ProcessPoolExecutor:
+        if self._pool is None:
+            context = multiprocessing.get_context("spawn")  # a fork would inherit the folder's lock
+            self._lifeline = context.Pipe(duplex=False)
+            self._pool = ProcessPoolExecutor(self._count, context, _serve_while, self._lifeline[:1])
+        return self._pool
+
+
+def _serve_while(lifeline: Connection) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends when the parent lets go of the pipe or is killed."""
+
+    def watch() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

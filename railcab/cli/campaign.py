@@ -1,0 +1,90 @@
+"""`railcab campaign`."""
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from railcab.campaign import CampaignResult, run_campaign
+from railcab.campaign.journal import JOURNAL, TABLE
+from railcab.campaign.plan import Plan
+from railcab.cli.status import Status
+from railcab.recording.folder import REPORT, fresh_folder
+
+_STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
+LOG_LINES = 10  # of progress for each stage, where there is no terminal for a bar
+
+
+def execute(arguments: Namespace) -> Status:
+    plan = Plan(
+        arguments.campaign,
+        runs=arguments.runs,
+        seed=arguments.seed,
+        shrink=arguments.shrink,
+        overrides=arguments.overrides,
+    )
+    folder = arguments.out or fresh_folder(Path("runs"), plan.campaign.name)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with closing(_Progress()) as progress:
+            result = run_campaign(
+                plan,
+                out=folder,
+                scheduler=arguments.scheduler,
+                jobs=arguments.jobs,
+                report=not arguments.no_report,
+                progress=progress.show,
+            )
+    except (KeyboardInterrupt, OSError):
+        if (folder / JOURNAL).exists():
+            print(f"railcab: to go on, give the same command with --out {folder}", file=sys.stderr)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    print(*_describe(result), f"Table: {folder / TABLE}", sep="\n")
+    if not arguments.no_report:
+        print(f"Report: {folder / REPORT}")
+    return _STATUS[result.summary["verdict"]]
+
+
+class _Progress:
+    def __init__(self) -> None:
+        self._stage = ""
+        self._bar: tqdm[Any] | None = None
+
+    def show(self, stage: str, done: int, total: int) -> None:
+        if self._bar is None or stage != self._stage:
+            self.close()
+            self._stage = stage
+            self._bar = tqdm(desc=stage, initial=done, total=total, unit="", leave=False, disable=None)
+        elif not self._bar.disable:
+            self._bar.update(done - self._bar.n)
+        elif done * LOG_LINES // total > (done - 1) * LOG_LINES // total:
+            print(f"{stage}: {done:,} of {total:,}", file=sys.stderr)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def _describe(result: CampaignResult) -> Iterator[str]:
+    summary = result.summary
+    yield f"{summary['verdict'].upper()}: {summary['name']}"
+    earlier = f" ({result.resumed:,} were done before)" if result.resumed else ""
+    figures = {
+        "runs": f"{summary['passed']:,} passed, {summary['failed']:,} failed, {summary['broken']:,} broke{earlier}",
+        "failures": ", ".join(f"{count:,} {kind}" for kind, count in summary["failure_kinds"].items()),
+        "collisions": f"in {summary['collision_runs']:,} of {summary['counted_runs']:,} runs; "
+        f"at most {100 * summary['collision_rate_bound']:.3g} % of runs, with 95 % confidence",
+        "smallest gap": "" if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",
+    }
+    yield from (f"  {label:<14}{figure}" for label, figure in figures.items() if figure)
+    if failures := summary["failed"] + summary["broken"]:
+        more = "; --shrink N does more" if len(result.shrunk) < failures else ""
+        yield f"Shrunk {len(result.shrunk):,} of {failures:,} failures{more}"
+        yield from (f"  railcab run {path}" for path in result.shrunk.values())
