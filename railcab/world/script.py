@@ -20,6 +20,9 @@ class Script:
     def _tick(self, seconds: float) -> int:
         return math.ceil(seconds / self._step - 1e-6)
 
+    def add(self, event: ScenarioEvent) -> None:
+        self._waiting = deque(sorted([*self._waiting, event], key=lambda waiting: waiting.at))
+
     def begin(self, tick: int) -> list[ScenarioEvent]:
         """The events that begin at `tick`. A fault lasts one tick at least."""
         lasting = [(end, fault) for end, fault in self._faults if end > tick] if self._faults else []

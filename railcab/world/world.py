@@ -71,6 +71,10 @@ class World:
     def t(self) -> float:
         return round(self.tick * self._step, 9)
 
+    def schedule(self, event: ScenarioEvent) -> None:
+        """Add an event to the scenario's. One whose time has passed begins at the next tick."""
+        self._script.add(event)
+
     def sense(self) -> dict[str, Inputs]:
         """This tick's inputs, for each node that runs."""
         tick, t = self.tick, self.t
