@@ -28,6 +28,7 @@ _SPELLINGS = {
 }
 _BARE = ("-", "1", "m/m", "fraction")  # ways to say that a ratio has no unit
 _BLANK = ("", "-", "nan", "na", "n/a", "null", "none", "lost", "inf", "infinity")
+_REMARK = re.compile(r"```|#(?!N/A$|[A-Z/0]+[!?]$)")  # but a spreadsheet's #DIV/0! is a cell, and a bad one
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}((?P=mark)[0-9]{3})*")
 
 
@@ -70,7 +71,7 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
     start, delimiter, found = _find_header(path, lines, columns)
     width = len(_split(lines[start], delimiter))
     rows = [(n + 1, _split(line, delimiter)) for n, line in enumerate(lines) if n > start]
-    rows = [(n, cells) for n, cells in rows if any(cells) and not cells[0].startswith("#")]
+    rows = [(n, cells) for n, cells in rows if any(cells) and not _REMARK.match(cells[0])]
     if rows and not any(re.search("[0-9]", cell.replace("s-1", "")) for cell in rows[0][1]):
         given = rows.pop(0)[1]  # a row of units under the names
         for column, (index, unit) in found.items():

@@ -53,6 +53,7 @@ def test_layouts(tmp_path, content):
         ("time,delay,latency\n0,1,2\n", "two columns"),
         ("time,speed\n0,1\n", "column 'delay'"),
         ("time,delay\n", "no rows"),
+        ("time,delay\n0,1\n#DIV/0!,1\n", "link.csv:3: time"),
     ],
 )
 def test_refusals_name_the_place_and_the_cause(tmp_path, content, message):
