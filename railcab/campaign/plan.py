@@ -55,6 +55,9 @@ class Plan:
         self.root = root
         self.campaign = campaign = validate(Campaign, root)
         self.overrides = [setting(".".join(path), node, Path()) for path, node in parse_overrides(overrides)]
+        for change in self.overrides:
+            if change.path == "seed":
+                raise InputError(f"{change.place}: the campaign gives each run its seed. Use --seed.")
         base = root.get("scenario")
         self._source: Source = {"name": campaign.name}
         self._changes = settings(base, folder) + settings(root.get("set"), folder)
