@@ -8,12 +8,15 @@ from railcab.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
 from railcab.recording import Recorder, Result
+from railcab.runners.inproc import run_inproc
+from railcab.runners.lockstep import run_lockstep
 from railcab.runners.outcome import Outcome
+from railcab.runners.realtime import Live, run_realtime
 from railcab.scenario import load_scenario
 from railcab.scenario.files import Source
 from railcab.world import World
 
-MODES = ("mqtt", "inproc")
+MODES = ("mqtt", "inproc", "realtime")
 
 
 def run(
@@ -26,12 +29,14 @@ def run(
     broker: str | None = None,
     report: bool | None = None,
     progress: Callable[[int], None] | None = None,
+    live: Live | None = None,
 ) -> Result:
     """Run a built-in scenario, a file or a mapping. The result has `summary`, `trace` and `events`.
 
     `out` is the run folder to write; without it, the run is kept in memory. A folder gets a report unless
     `report` is False. `overrides` are `PATH=VALUE` texts, or a mapping of dotted paths to values. `broker` is
     the URL of an MQTT broker to use in place of the run's own. `progress` is called with the ticks done.
+    `live` says how a real-time run is held.
 
     Bad input raises InputError, and leaves nothing behind. A run that fails or breaks returns, with that
     verdict. On Ctrl-C the folder is completed as far as the run got, and KeyboardInterrupt is raised.
@@ -40,13 +45,20 @@ def run(
         raise InputError(f"Unknown mode {show(mode)}. {suggest(mode, MODES)}")
     if broker is not None and mode == "inproc":
         raise InputError("The mode inproc uses no broker. Leave out the broker, or use the mode mqtt.")
+    if live is not None and mode != "realtime":
+        raise InputError("Only the mode realtime has a page or can be endless. Add --mode realtime.")
     if report and out is None:
         raise InputError("A report is written to a run folder. Give one with `out`.")
     resolved = load_scenario(scenario, seed=seed, overrides=overrides)
     world = World(resolved)
     recorder = Recorder(resolved, None if out is None else Path(out))
     try:
-        outcome = _drive(world, recorder, mode, broker, progress)
+        if mode == "inproc":
+            outcome = run_inproc(world, recorder, progress)
+        elif mode == "mqtt":
+            outcome = run_lockstep(world, recorder, progress, broker)
+        else:
+            outcome = run_realtime(resolved, world, recorder, progress, broker, live or Live())
     except BaseException as error:
         if world.tick == 0:
             recorder.discard()
@@ -61,15 +73,3 @@ def run(
 
         write_report(result.folder)
     return result
-
-
-def _drive(
-    world: World, recorder: Recorder, mode: str, broker: str | None, progress: Callable[[int], None] | None
-) -> Outcome:
-    if mode == "inproc":
-        from railcab.runners.inproc import run_inproc
-
-        return run_inproc(world, recorder, progress)
-    from railcab.runners.lockstep import run_lockstep
-
-    return run_lockstep(world, recorder, progress, broker)

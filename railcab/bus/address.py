@@ -3,6 +3,7 @@
 import os
 import ssl
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from railcab.errors import InputError
@@ -26,7 +27,7 @@ class Address:
 
 
 def parse_url(url: str) -> Address:
-    """Read `mqtt(s)://user:password@host:port`, with RAILCAB_BROKER_PASSWORD and RAILCAB_BROKER_CA."""
+    """Read `mqtt(s)://user:password@host:port`, with the password and authorities from the environment."""
     # No part of a bad URL is quoted: it is not known which part is the password.
     try:
         parts = urlsplit(url.strip())
@@ -46,11 +47,21 @@ def parse_url(url: str) -> Address:
     if port == 0:
         raise _malformed("the port must be a number from 1 to 65535")
     username = unquote(parts.username) if parts.username else None
-    password = unquote(parts.password) if parts.password else os.environ.get("RAILCAB_BROKER_PASSWORD")
+    password = unquote(parts.password) if parts.password else _password()
     if password and username is None:
         raise _malformed("there is a password but no user")
     tls = parts.scheme == "mqtts"
     return Address(host, port, username, password or None, tls, _ca_file() if tls else None)
+
+
+def _password() -> str | None:
+    if not (path := os.environ.get("RAILCAB_BROKER_PASSWORD_FILE")):
+        return os.environ.get("RAILCAB_BROKER_PASSWORD")
+    try:
+        return Path(path).read_text(encoding="utf-8-sig").strip()
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
+        raise InputError(f"RAILCAB_BROKER_PASSWORD_FILE: cannot read {path}: {cause}") from None
 
 
 def _ca_file() -> str | None:

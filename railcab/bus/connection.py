@@ -25,6 +25,7 @@ _TCP_OPTIONS = {
     "TCP_KEEPCNT": 5,
     "TCP_USER_TIMEOUT": 7000,
 }
+CONNECTED = ""  # in place of a topic: the subscriptions have just been made
 _QUICK_ACK: int | None = getattr(socket, "TCP_QUICKACK", None)
 
 
@@ -54,6 +55,7 @@ class Connection:
             self._await_consent("the connection", patience)
             client.subscribe([(name, 0) for name in filters])
             self._await_consent("a subscription", patience)
+            self._inbox.insert(0, (CONNECTED, b""))
         except BaseException:
             self.close()
             raise
@@ -64,7 +66,7 @@ class Connection:
 
     def receive(self, timeout: float) -> list[tuple[str, bytes]]:
         """Topics and payloads. Returns as soon as the socket has been read, so possibly with none."""
-        self._exchange(timeout)
+        self._exchange(0.0 if self._inbox else timeout)
         inbox, self._inbox = self._inbox, []
         return inbox
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from railcab.bus import wire
+from railcab.bus import live, wire
 
 _FORMS: dict[str, wire.Form[Any]] = {
     "world": wire.WORLD_STATUS,
@@ -15,6 +15,8 @@ _FORMS: dict[str, wire.Form[Any]] = {
     "outputs": wire.ANSWER,
     "radio": wire.MESSAGE,
     "slot": wire.SLOT,
+    "truth": live.TRUTH,
+    "operator": live.OPERATOR_COMMAND,
 }
 
 

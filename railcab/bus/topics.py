@@ -17,6 +17,14 @@ class Topics:
     def world(self) -> str:
         return self._under("world")
 
+    @property
+    def truth(self) -> str:
+        return self._under("truth")
+
+    @property
+    def operator(self) -> str:
+        return self._under("operator")
+
     def setup(self, node: str) -> str:
         return self._under(f"setup/{level(node)}")
 

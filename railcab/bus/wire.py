@@ -11,6 +11,9 @@ from railcab_core.radio import Message
 
 T = TypeVar("T")
 
+MAX_PAYLOAD = 2**22  # bytes
+MAX_SETUP = 2**25  # it holds the map
+
 _RULES = ConfigDict(strict=True, allow_inf_nan=False, ser_json_inf_nan="constants")
 
 
@@ -23,6 +26,7 @@ class WorldStatus:
     """`calling` asks the nodes to announce themselves. `lost` is the world's last will."""
 
     state: Literal["calling", "finished", "lost"]
+    session: str = ""  # in real time; it changes when the world starts anew
 
 
 @dataclass(slots=True)
@@ -52,7 +56,8 @@ class Slot:
 class Form(Generic[T]):
     """Writes and reads one kind of payload."""
 
-    def __init__(self, shape: Any) -> None:
+    def __init__(self, shape: Any, limit: int = MAX_PAYLOAD) -> None:
+        self._limit = limit
         # pydantic takes no configuration for a bare dataclass, but passes it down through a NewType.
         new_type: Any = NewType
         wrapped = new_type("Payload", shape)
@@ -62,6 +67,8 @@ class Form(Generic[T]):
         return self.adapter.dump_json(value, warnings=False)  # the reader judges it, and names the field
 
     def decode(self, payload: bytes) -> T:
+        if len(payload) > self._limit:
+            raise MalformedError(f"payload: {len(payload):,} bytes, where {self._limit:,} are the most")
         try:
             return self.adapter.validate_json(payload)
         except ValidationError as error:
@@ -72,7 +79,7 @@ class Form(Generic[T]):
 
 WORLD_STATUS = Form[WorldStatus](WorldStatus)
 NODE_STATUS = Form[NodeStatus](NodeStatus)
-SETUP = Form[Setup](Annotated[Setup, Field(discriminator="role")])
+SETUP = Form[Setup](Annotated[Setup, Field(discriminator="role")], MAX_SETUP)
 INPUTS = Form[Inputs](Inputs)
 ANSWER = Form[Answer](Answer)
 MESSAGE = Form[Message](Annotated[Message, Field(discriminator="kind")])

@@ -1,12 +1,14 @@
 """The command line's grammar. This imports nothing heavy, so that `--help` is quick."""
 
 import argparse
+import os
 from pathlib import Path
 
 _STATUSES = (
     "Exit status: 0 all expectations held, 1 one failed, 2 bad input, 3 the run broke, 130 interrupted."
 )
 _SCENARIO = "a YAML or JSON file, or a built-in name"
+_BROKER = "mqtt[s]://[user[:password]@]host[:port]"
 
 
 class _Version(argparse.Action):
@@ -40,18 +42,16 @@ def build_parser() -> argparse.ArgumentParser:
     )
     run.add_argument(
         "--mode",
-        choices=("mqtt", "inproc"),
+        choices=("mqtt", "inproc", "realtime"),
         default="mqtt",
-        help="a process for each node over MQTT (the default), or all in one process; the trace is the same",
+        help="mqtt: a process for each node, in lockstep (the default); inproc: the same trace from one "
+        "process; realtime: by the wall clock, with the control room's page",
     )
-    _add_overrides(run)
-    run.add_argument(
-        "--out", metavar="DIR", type=_folder, help="a new or empty folder (default: a fresh one in runs/)"
-    )
-    run.add_argument(
-        "--broker", metavar="URL", help="mqtt[s]://[user[:password]@]host[:port] (default: start one)"
-    )
-    run.add_argument("--no-report", action="store_true", help="do not write report.html")
+    _add_recording(run)
+    run.add_argument("--broker", metavar="URL", help=f"{_BROKER} (default: start one)")
+    _add_port(run, 0)
+
+    _add_roles(command("node", "be one process of a real-time run, in a container or on another host"))
 
     scenarios = command("scenarios", "list the built-in scenarios, or print one to copy and edit")
     scenarios.add_argument("name", metavar="NAME", nargs="?", help="the scenario to print")
@@ -80,6 +80,53 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_roles(node: argparse.ArgumentParser) -> None:
+    roles = node.add_subparsers(dest="role", metavar="ROLE", required=True)
+
+    def role(name: str, purpose: str, *aliases: str) -> argparse.ArgumentParser:
+        parser = roles.add_parser(name, help=purpose, aliases=aliases, allow_abbrev=False)
+        parser.set_defaults(role=name)
+        parser.add_argument("--broker", metavar="URL", help=_BROKER)
+        parser.add_argument(
+            "--run",
+            metavar="NAME",
+            default=os.environ.get("RAILCAB_RUN") or "live",
+            help="the run's name in the topics (default: RAILCAB_RUN, or live)",
+        )
+        parser.add_argument("--health", metavar="FILE", type=Path, help="touch this every second while well")
+        return parser
+
+    world = role("world", "the world, which keeps the time and writes the run folder")
+    world.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO)
+    _add_recording(world)
+    role("cab", "a vehicle's computer", "train").add_argument("id", metavar="ID", help="the vehicle's id")
+    role("track", "the stator track controller")
+    control_room = role("control_room", "the control room, with its page", "control-room")
+    control_room.add_argument("--host", default="127.0.0.1", help="the page's interface (default: loopback)")
+    _add_port(control_room, 8080)
+    control_room.add_argument(
+        "--public-url",
+        metavar="URL",
+        help="the page's address in the browser, behind a port mapping or proxy",
+    )
+
+
+def _add_port(parser: argparse.ArgumentParser, default: int) -> None:
+    text = f"the port of the control room's page (default: {default or 'any that is free'})"
+    parser.add_argument("--port", metavar="N", type=_port, default=default, help=text)
+
+
+def _add_recording(parser: argparse.ArgumentParser) -> None:
+    _add_overrides(parser)
+    parser.add_argument(
+        "--out", metavar="DIR", type=_folder, help="a new or empty folder (default: a fresh one in runs/)"
+    )
+    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+    parser.add_argument(
+        "--endless", action="store_true", help="in real time, go on past the duration until Ctrl-C or SIGTERM"
+    )
+
+
 def _add_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", type=int, help="replaces the scenario's seed")
     parser.add_argument(
@@ -90,6 +137,12 @@ def _add_overrides(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="replaces one value, such as vehicles.a.charge=0.2; can be repeated",
     )
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) < 65536):
+        raise argparse.ArgumentTypeError("expected a number from 0 to 65535")
+    return int(text)
 
 
 def _folder(text: str) -> Path:

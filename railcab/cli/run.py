@@ -9,30 +9,40 @@ from typing import Any
 from tqdm import tqdm
 
 from railcab import api
+from railcab.cli.node import announce_page
 from railcab.cli.status import Status
 from railcab.recording import fresh_folder
 from railcab.recording.folder import SUMMARY
+from railcab.runners.realtime import Live
 from railcab.scenario import Scenario, load_scenario
 
 _STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
 
 
 def execute(arguments: Namespace) -> Status:
+    live = None
+    if arguments.mode == "realtime" or arguments.port or arguments.endless:
+        live = Live(announce_page, arguments.port, arguments.endless)
+    return run_and_tell(arguments, arguments.mode, live)
+
+
+def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed, overrides=arguments.overrides)
     folder = arguments.out or fresh_folder(Path("runs"), scenario.name)
     try:
-        with _progress_bar(scenario) as bar:
+        with _progress_bar(scenario, live is not None and live.endless) as bar:
 
             def progress(ticks: int) -> None:
                 bar.update(ticks - bar.n)
 
             result = api.run(
                 scenario,
-                arguments.mode,
+                mode,
                 out=folder,
                 broker=arguments.broker,
                 report=False,
                 progress=None if bar.disable else progress,
+                live=live,
             )
     except KeyboardInterrupt:
         if (folder / SUMMARY).exists():
@@ -47,14 +57,14 @@ def execute(arguments: Namespace) -> Status:
     return _STATUS[result.summary["verdict"]]
 
 
-def _progress_bar(scenario: Scenario) -> "tqdm[Any]":
+def _progress_bar(scenario: Scenario, endless: bool) -> "tqdm[Any]":
     return tqdm(
         total=scenario.ticks,
         desc=scenario.name[:30],
         unit_scale=scenario.step,
         bar_format="{l_bar}{bar}| {n:.0f}/{total:.0f} s [{elapsed}<{remaining}]",
         leave=False,
-        disable=None,  # unless standard error is a terminal
+        disable=endless or None,  # None: unless standard error is a terminal
     )
 
 
@@ -70,6 +80,8 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
         "energy": None if None in energies else f"{sum(energies):.3f} MJ",
         "radio": f"{radio['sent']:,} sent, {radio['delivered']:,} delivered, {radio['lost']:,} lost",
         "simulated": f"{summary['sim_seconds']:g} s in {summary['wall_seconds']:.1f} s",
+        "late ticks": summary.get("late_ticks"),
+        "bad payloads": summary.get("dropped_payloads") or None,
         "digest": summary["digest"],
     }
     for label, figure in figures.items():

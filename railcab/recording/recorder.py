@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from railcab.recording.columns import SCHEMA, to_batch
 from railcab.recording.digest import Digest
-from railcab.recording.folder import EVENTS, SUMMARY, TRACE, Claim, write_whole
+from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.result import Result
 from railcab.recording.summary import plain, summarise
 from railcab.scenario import Scenario, dump_scenario
@@ -49,6 +49,12 @@ class Recorder:
                 self._events += entries
             else:
                 self._files.add_events(entries)
+
+    def revise(self, scenario: Scenario) -> None:
+        """Replace the scenario, for a run whose events or duration have changed on the way."""
+        self._scenario = scenario
+        if self._files is not None:
+            write_whole(self._files.claim.folder / SCENARIO, dump_scenario(scenario))
 
     def discard(self) -> None:
         """Give the folder back, for a run that never started."""

@@ -34,6 +34,7 @@ def summarise(scenario: Scenario, totals: Totals, outcome: Outcome, mode: str, d
         "radio": totals.radio,
         "vehicles": totals.vehicles,
         "energy": totals.energy,
+        **outcome.figures,
     }
     return {key: plain(value) for key, value in summary.items()}
 

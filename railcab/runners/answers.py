@@ -14,15 +14,13 @@ class PendingAnswer:
         self._answer: wire.Answer | None = None
         self._radio: dict[int, Message] = {}
 
-    def add_answer(self, payload: bytes) -> None:
-        answer = wire.ANSWER.decode(payload)
+    def add_answer(self, answer: wire.Answer) -> None:
         self._check_tick(answer.outputs.tick)
         if answer.radio_count < 0 or answer.outputs.radio:
             raise wire.MalformedError("radio_count must be 0 or more, and outputs.radio empty")
         self._answer = answer
 
-    def add_radio(self, kind: str, payload: bytes) -> None:
-        message, tick, index = wire.decode_radio(payload)
+    def add_radio(self, kind: str, message: Message, tick: int, index: int) -> None:
         self._check_tick(tick)
         if (message.sender, message.kind) != (self._node, kind):
             raise wire.MalformedError("sender and kind must be those of the topic")

@@ -1,6 +1,7 @@
 """How a run ended, apart from what happened in it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -9,3 +10,4 @@ class Outcome:
     wall_seconds: float  # stepping and recording, without start-up
     broken: str | None = None  # what was lost, and when
     interrupted: bool = False  # by Ctrl-C or SIGTERM
+    figures: Mapping[str, object] = field(default_factory=dict)  # what this mode adds to the summary

@@ -42,7 +42,7 @@ class PlantLink:
         while len(ready) < len(self._setups):
             for topic, payload in self._receive():
                 channel, name, _ = split(topic)
-                deadline = None
+                deadline = None if channel else deadline
                 if channel != "status" or (status := self._read_status(name, payload)) is None:
                     continue
                 if status.state == "waiting":
@@ -73,9 +73,9 @@ class PlantLink:
                 elif name in pending:
                     try:
                         if channel == "radio":
-                            pending[name].add_radio(kind, payload)
+                            pending[name].add_radio(kind, *wire.decode_radio(payload))
                         else:
-                            pending[name].add_answer(payload)
+                            pending[name].add_answer(wire.ANSWER.decode(payload))
                         outputs = pending[name].outputs()
                     except wire.MalformedError as error:
                         self._doubt(name, f"sent a malformed message on {topic}: {error}")

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from railcab.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides, override, parse_overrides
 from railcab.reading.parsing import read_tree
-from railcab.reading.schema import validate
+from railcab.reading.schema import Model, Problem, validate
 from railcab.reading.tree import Node, from_python
 from railcab.scenario.catalogue import builtin_names, builtin_path
+from railcab.scenario.consistency import check_events
+from railcab.scenario.events import ScenarioEvent, TaggedEvent
 from railcab.scenario.model import Scenario
 from railcab.scenario.radio_trace import read_radio_trace
 from railcab.scenario.tracks import TRACKS
@@ -23,6 +26,10 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 _NAMED = ("controller", "type")  # keys that take a name, or a mapping with `name`
 _SUFFIXES = (".yaml", ".yml", ".json")
+
+
+class _Addition(Model):
+    events: list[TaggedEvent]
 
 
 def load_scenario(source: Source, *, seed: int | None = None, overrides: Overrides = ()) -> Scenario:
@@ -35,6 +42,18 @@ def load_scenario(source: Source, *, seed: int | None = None, overrides: Overrid
     if seed is not None:
         root = root.with_key("seed", Node(seed, f"--seed {seed}"))
     return validate(Scenario, _inline_traces(_inline_track(root, folder), folder))
+
+
+def load_event(scenario: Scenario, keys: Mapping[str, Any]) -> ScenarioEvent:
+    """Validate one more event for a scenario. Raises InputError."""
+    try:
+        (event,) = validate(_Addition, from_python({"events": [keys]}, "command")).events
+        check_events([event], scenario.vehicles, scenario.track.build())
+    except Problem as problem:
+        raise InputError(str(problem)) from None
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^command: events\.0(\.|: )", "", str(error))) from None
+    return event
 
 
 def dump_scenario(scenario: Scenario) -> str:

@@ -54,7 +54,7 @@ class CabBody:
         mean_current = mean_brake = mean_copper = self.hardest_deceleration = 0.0
         for duration, command in commands:
             secondary = 0.0
-            if belief is not None and belief.current > 0.0:
+            if belief is not None and belief.current > 1e-6:
                 secondary = self._secondary_current(command, belief.current, pull, slip)
             copper = cab.secondary_resistance * secondary * secondary
             brake, distance = self._move(duration, pull * secondary, command.ceiling)

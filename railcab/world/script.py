@@ -23,6 +23,9 @@ class Script:
     def add(self, event: ScenarioEvent) -> None:
         self._waiting = deque(sorted([*self._waiting, event], key=lambda waiting: waiting.at))
 
+    def lift(self, fault: Fault) -> None:
+        self._faults = [(0 if other is fault else end, other) for end, other in self._faults]
+
     def begin(self, tick: int) -> list[ScenarioEvent]:
         """The events that begin at `tick`. A fault lasts one tick at least."""
         lasting = [(end, fault) for end, fault in self._faults if end > tick] if self._faults else []
@@ -40,7 +43,7 @@ class Script:
 
     def faults(self, kind: type[SomeFault]) -> list[SomeFault]:
         """Those in force, oldest first."""
-        return [fault for _, fault in self._faults if isinstance(fault, kind)]
+        return [fault for end, fault in self._faults if end and isinstance(fault, kind)]
 
 
 def describe(event: ScenarioEvent, t: float) -> Event:

@@ -15,7 +15,7 @@ class Stator:
         self._hold = site.ticks(HOLD_TIME)
         self._commanded = -1
         self._by_section: dict[int, Feed] = {}
-        self._dead: set[int] = set()
+        self.dead: set[int] = set()
         self.feeds: tuple[Feed, ...] = ()
         self.losses: list[float] = []  # W, for each feed
 
@@ -31,10 +31,10 @@ class Stator:
 
     def set_dead(self, stretches: list[tuple[float, float]]) -> None:
         route = self._route
-        self._dead = set()
+        self.dead = set()
         for start, end in stretches:
             span = (end - start) % route.length if end < start else min(end - start, route.length)
-            self._dead.update(section for section, _ in route.sections(start, start + span))
+            self.dead.update(section for section, _ in route.sections(start, start + span))
         self._switch(self.feeds)
 
     def under(self, front: float, length: float) -> tuple[Feed | None, float]:
@@ -44,7 +44,7 @@ class Stator:
             feed = self._by_section.get(section)
             if feed is not None and (found is None or feed is found):
                 found = feed
-                if section not in self._dead:
+                if section not in self.dead:
                     powered += metres
         return found, (1.0 if powered > length - 1e-9 else powered / length)
 
@@ -52,7 +52,7 @@ class Stator:
         self.feeds = feeds
         self._by_section = {section: feed for feed in feeds for section in feed.sections}
         self.losses = [
-            sum(self._route.section_length(s) for s in feed.sections if s not in self._dead)
+            sum(self._route.section_length(s) for s in feed.sections if s not in self.dead)
             * (SECTION_RESISTANCE / SECTION_LENGTH * feed.setting.current**2)
             for feed in feeds
         ]

@@ -6,6 +6,7 @@ from railcab.scenario import (
     DissolveConvoy,
     DriveFault,
     EmergencyStop,
+    Fault,
     FormConvoy,
     HandOverMaster,
     NodeCrash,
@@ -35,7 +36,7 @@ from railcab_core.route import Route
 
 class World:
     def __init__(self, scenario: Scenario) -> None:
-        site = survey(scenario)
+        self.site = site = survey(scenario)
         route = Route(site.track)
         self.setups = commission(scenario, site)
         self.tick = 0
@@ -74,6 +75,15 @@ class World:
     def schedule(self, event: ScenarioEvent) -> None:
         """Add an event to the scenario's. One whose time has passed begins at the next tick."""
         self._script.add(event)
+
+    @property
+    def faults(self) -> list[Fault]:
+        """Those in force."""
+        return self._script.faults(Fault)
+
+    def lift(self, fault: Fault) -> None:
+        """End a fault from the next tick."""
+        self._script.lift(fault)
 
     def sense(self) -> dict[str, Inputs]:
         """This tick's inputs, for each node that runs."""

@@ -16,21 +16,21 @@ def test_outputs_are_whole_and_in_order_however_they_arrive():
         for part in order:
             assert pending.outputs() is None
             if part == "answer":
-                pending.add_answer(wire.encode_answer(Outputs(7, RADIO)))
+                pending.add_answer(wire.ANSWER.decode(wire.encode_answer(Outputs(7, RADIO))))
             else:
-                pending.add_radio(RADIO[part].kind, wire.encode_radio(RADIO[part], 7, part))
+                pending.add_radio(RADIO[part].kind, RADIO[part], 7, part)
         assert pending.outputs() == Outputs(7, RADIO)
 
 
 @pytest.mark.parametrize(("node", "tick", "kind"), [("b", 7, "bid"), ("a", 8, "bid"), ("a", 7, "beacon")])
 def test_a_message_of_another_sender_tick_or_kind_is_refused(node, tick, kind):
     with pytest.raises(wire.MalformedError):
-        PendingAnswer(node, tick).add_radio(kind, wire.encode_radio(RADIO[0], 7, 0))
+        PendingAnswer(node, tick).add_radio(kind, RADIO[0], 7, 0)
 
 
 def test_a_gap_in_the_slots_is_refused():
     pending = PendingAnswer("a", 7)
-    pending.add_answer(wire.encode_answer(Outputs(7, RADIO[:1])))
-    pending.add_radio("bid", wire.encode_radio(RADIO[0], 7, 1))
+    pending.add_answer(wire.ANSWER.decode(wire.encode_answer(Outputs(7, RADIO[:1]))))
+    pending.add_radio("bid", RADIO[0], 7, 1)
     with pytest.raises(wire.MalformedError, match="slots"):
         pending.outputs()

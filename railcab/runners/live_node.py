@@ -1,0 +1,54 @@
+"""One node of a real-time run. It waits for the broker and the world, and finds them again when they are lost."""
+
+import secrets
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+
+from railcab.bus.address import Address
+from railcab.bus.live_connection import LiveConnection
+from railcab.bus.topics import Topics
+from railcab.errors import InputError
+from railcab.runners.interrupt import deferred_interrupt
+from railcab.runners.shell import Shell, last_will
+
+Pulse = Callable[[str | None], None]  # called several times a second with what is wrong, or None
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """Where the control room serves its page. `announce` is given the address, with the run's token."""
+
+    host: str
+    port: int  # 0 for any that is free
+    announce: Callable[[str], None]
+    public_url: str | None = None  # as the browser sees it, behind a port mapping or a proxy
+
+
+def serve_live(
+    address: Address, run: str, name: str, *, page: Page | None = None, pulse: Pulse | None = None
+) -> None:
+    """Be the node `name` until the world ends the run, or a signal comes."""
+    topics = Topics(run)
+    with deferred_interrupt() as interrupt, ExitStack() as cleanup:
+        bus = LiveConnection(address, topics.for_node(name), last_will(topics, name))
+        cleanup.callback(bus.close)
+        shell = Shell(bus, topics, name, patient=True)
+        if page is not None:
+            from railcab.runners.page_link import PageLink  # only the control room needs a web server
+
+            token = secrets.token_urlsafe(24)
+            try:
+                link = PageLink(
+                    address, run, page.host, page.port, token, page.public_url, lambda: shell.host
+                )
+            except OSError as error:
+                raise InputError(
+                    f"cannot serve the page on {page.host}, port {page.port}: {error.strerror or error}. "
+                    "Choose another port."
+                ) from None
+            page.announce(cleanup.enter_context(closing(link)).url)
+        while not (shell.over or interrupt.requested):
+            shell.serve(0.2)
+            if pulse is not None:
+                pulse(bus.trouble or (None if shell.host else f"no world has called {name} in the run {run}"))
