@@ -1,5 +1,6 @@
 """Energy accounts, in joules. Each term is summed from its own force or current, so the balance is a check."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -25,7 +26,9 @@ class EnergyAccount:
 
 def balance(accounts: Sequence[EnergyAccount]) -> dict[str, float]:
     """The fleet's terms in MJ, and what is unaccounted for as a share of all energy that changed hands."""
-    terms = {f.name: sum(getattr(account, f.name) for account in accounts) for f in fields(EnergyAccount)}
+    terms = {
+        f.name: math.fsum(getattr(account, f.name) for account in accounts) for f in fields(EnergyAccount)
+    }
     unaccounted = 2 * terms["supply"] - sum(terms.values())
     turnover = sum(abs(value) for value in terms.values()) / 2
     residual = abs(unaccounted) / turnover if turnover else 0.0
