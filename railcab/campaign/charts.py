@@ -119,15 +119,15 @@ def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> C
                 Rectangle((x + 0.03, y + 0.04), 0.94, 0.92, fill=False, color="#ff3b30", linewidth=1.6)
             )
         if written and cells[y][x]:
-            ink = "black" if mesh.norm(values[y, x]) > 0.55 else "white"
+            ink = "black" if values[y, x] > fmean(mesh.get_clim()) else "white"
             axes.text(x + 0.5, y + 0.5, number(float(values[y, x]), 3), ha="center", va="center", color=ink)
     axes.set_xticks(*_ticks(grid[across], 0.5))
     axes.set_yticks(*_ticks(grid[up], 0.5, 7))
     axes.grid(visible=False)
     _name_axes(axes, across, up)
-    caption = f"The {metric.how} over the runs of each cell. A red frame would mark a cell with a failed run."
+    caption = f"The {metric.how} over the runs of each cell."
     if any(row["verdict"] == "fail" for row in metric.rows):
-        caption = caption.replace("would mark", "marks")
+        caption += " A red frame marks a cell with a failed run."
     return to_chart(figure, name, f"{metric.title} against {across} and {up}", caption)
 
 
@@ -171,6 +171,7 @@ def _histogram(metric: _Metric, name: str) -> Chart:
     failed = np.array([row["verdict"] == "fail" for row in metric.rows])
     caption, shown = f"Over {len(values):,} runs.", np.ones(len(values), bool)
     logarithmic = metric.name in _GAPS and bool((values > 0).any())
+    logarithmic = logarithmic and bool(values.max() > 10 * values[values > 0].min())
     if logarithmic:
         shown = values > 0
         edges = np.geomspace(values[shown].min() / 1.1, values.max() * 1.1, BINS + 1)
@@ -186,7 +187,7 @@ def _histogram(metric: _Metric, name: str) -> Chart:
     axes.hist(
         [values[chosen] for chosen, _, _ in kinds], list(edges), stacked=True, color=colours, rwidth=0.9
     )
-    if logarithmic and edges[-1] > 10 * edges[0]:
+    if logarithmic:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if edges[-1] < 1e4 * edges[0] else (1,)))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -25,7 +25,7 @@ class DaskWorkers:
         try:
             if not url.strip():  # Dask would start a cluster of its own
                 raise ValueError("it is empty")
-            distributed.comm.get_address_host_port(url)
+            self._dask.comm.get_address_host_port(url)
         except (ValueError, NotImplementedError) as error:
             raise InputError(f"--scheduler {url}: expected tcp://HOST:PORT, but {error}.") from None
         try:

@@ -1,7 +1,6 @@
 """Which failures are shrunk, and the files that they become."""
 
 import itertools
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,7 +27,8 @@ def shrunk_file(run: int, scenario: Scenario) -> tuple[int, str]:
     data.pop("description", None)
     reasons = " ".join(trial.reasons) or "It passed when it was run again."
     heading = {"version": data.pop("version"), "name": f"run-{run}"}
-    heading["description"] = f"Shrunk from run {run}. {json.dumps(reasons)[1:-1]}"
+    printable = "".join(character if character.isprintable() else " " for character in reasons)
+    heading["description"] = f"Shrunk from run {run}. {printable}"
     data.pop("name", None)
     layout: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 110}
     return run, yaml.safe_dump(heading, **layout) + yaml.safe_dump(data, default_flow_style=None, **layout)

@@ -108,10 +108,14 @@ class Plan:
 
     def _load(self, point: Sequence[Setting], draw: int) -> Scenario:
         source, ranges = self._source, self.campaign.random
+        changes = [*self._changes, *point, *self.overrides]
         if ranges is not None and self.campaign.scenario is None:
-            source = draw_scenario(self._seed, draw, ranges)
+            source = drawn = draw_scenario(self._seed, draw, ranges)
+            if any(map(_sets_controller, changes)):
+                for vehicle in drawn["vehicles"]:
+                    del vehicle["controller"]  # it would win over the convoy's
         try:
-            return load_with(source, [*self._changes, *point, *self.overrides], self.root.place)
+            return load_with(source, changes, self.root.place)
         except InputError as error:
             if not point:
                 raise
@@ -156,6 +160,12 @@ class Plan:
             return runs or most
         repeats = campaign.seeds or (1 if campaign.random is None else DEFAULT_DRAWS)
         return runs or campaign.runs or self.points * repeats
+
+
+def _sets_controller(change: Setting) -> bool:
+    if change.path == "convoy":
+        return isinstance(change.value, dict) and "controller" in change.value
+    return f"{change.path}.".startswith("convoy.controller.")
 
 
 def _look_up(data: Any, path: str) -> Any:

@@ -153,6 +153,8 @@ def _round_numbers(data: Data, trial: Trial) -> Iterator[Data]:
     lists += [((key,), data[key]) for key in ("vehicles", "events")]
     for path, items in lists:
         for key in dict.fromkeys(k for item in items for k, v in item.items() if isinstance(v, float)):
+            if key in ("charge", "bias"):
+                continue  # rounding would only move these off their defaults
             for digits in (2, 3) if key == "gradient" else (0, 1):
                 rounded = [item | {key: round(item[key], digits)} if key in item else item for item in items]
                 yield _changed(data, path, rounded)

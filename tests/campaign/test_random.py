@@ -82,3 +82,11 @@ def test_with_a_scenario_only_events_are_drawn():
     first, second = plan.scenario(0), plan.scenario(1)
     assert (first.track, first.vehicles, first.events[0]) == (base.track, base.vehicles, base.events[0])
     assert len(first.events) > 1 and first.events != second.events
+
+
+def test_a_controller_that_is_set_replaces_the_drawn_ones():
+    plan = Plan({"random": {}, "grid": {"convoy.controller": ["full_thrust", {"speed_gain": 3}]}})
+    for run, name in enumerate(["full_thrust", "braking_distance"]):
+        scenario = plan.scenario(run)
+        assert {(cab.controller or scenario.convoy.controller).name for cab in scenario.vehicles} == {name}
+        assert not any(cab.controller for cab in scenario.vehicles)

@@ -24,7 +24,15 @@ Incident = Literal[
     "dissolve_convoy",
     "hand_over_master",
 ]
-_OFTEN = ("radio_loss", "radio_loss", "radio_degrade", "emergency_stop", "emergency_stop", "node_crash")
+_RULES: list[Safety] = ["contract", "contract", "contract", "contract", "contract", "strict"]
+_OFTEN: tuple[Incident, ...] = (
+    "radio_loss",
+    "radio_loss",
+    "radio_degrade",
+    "emergency_stop",
+    "emergency_stop",
+    "node_crash",
+)
 MAX_CABS = 26  # one for each letter
 
 _Value = TypeVar("_Value")
@@ -63,9 +71,7 @@ class Ranges(Model):
     gradient: Annotated[float, quantity("", 0.0, 0.12)] = 0.053  # the steepest of the Paderborn track
     radius: Span[Annotated[float, quantity("m", 10.0, 1e5)]] = Field(default=[40.0, 600.0])
     loops: Share = 0.4
-    safety: Choices[Annotated[Safety, one_of(get_args(Safety), "safety rule")]] = Field(
-        default=[*["contract"] * 5, "strict"]
-    )
+    safety: Choices[Annotated[Safety, one_of(get_args(Safety), "safety rule")]] = Field(default=_RULES)
     controllers: Choices[ControllerSpec] = Field(
         default_factory=lambda: [
             ControllerSpec.model_validate(name) for name in [*[DEFAULT_CONTROLLER] * 4, "full_thrust"]
