@@ -1,0 +1,1 @@
+"""The control room's page: its server, and the static files that the browser runs."""
