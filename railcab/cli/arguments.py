@@ -53,6 +53,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_roles(command("node", "be one process of a real-time run, in a container or on another host"))
 
+    compose = command("compose", "print a compose file that runs a scenario with a container for each node")
+    compose.add_argument(
+        "scenario", metavar="SCENARIO", nargs="?", default="convoy", help=f"{_SCENARIO} (default: convoy)"
+    )
+    _add_overrides(compose)
+
     scenarios = command("scenarios", "list the built-in scenarios, or print one to copy and edit")
     scenarios.add_argument("name", metavar="NAME", nargs="?", help="the scenario to print")
 
