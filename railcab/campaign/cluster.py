@@ -48,7 +48,7 @@ class DaskWorkers:
         except (Exception, CancelledError) as error:
             raise ConnectionError(
                 f"the Dask cluster at {self._url} failed: {type(error).__name__}: {error}\n"
-                "Its workers need this version of RailCab."
+                "Check that its scheduler is up, and that it and its workers have this version of RailCab."
             ) from None
 
     def close(self) -> None:
