@@ -42,10 +42,10 @@ def make_certificate(folder):
 
 
 @contextmanager
-def outside_broker(folder, *, tls=False, rules=None, users=("user",)):
+def outside_broker(folder, *, tls=False, rules=None, users=("user",), port=None):
     if not shutil.which("mosquitto"):
         pytest.skip("Mosquitto is not on the PATH")
-    port = free_port()
+    port = port or free_port()
     (folder / "passwords").write_text("".join(f"{user}:{PASSWORD}\n" for user in users))
     subprocess.run(["mosquitto_passwd", "-U", "passwords"], cwd=folder, check=True, capture_output=True)
     lines = [f"listener {port} 127.0.0.1", "password_file passwords", f"user {getpass.getuser()}"]
