@@ -1,17 +1,19 @@
 # make run [SCENARIO=approach] [ARGS="--mode inproc"]    run a scenario
 # make test [ARGS="-k radio"]                            run the tests
 # make lint                                              check style, types and imports
-# Each first sets up what it needs in .venv. PYTHON=... chooses the interpreter.
+# make fetch-runs                                        copy the container stack's run folders into runs/
+# The first three set up what they need in .venv. PYTHON=... chooses the interpreter.
 
 PYTHON ?= python3
 SCENARIO = convoy
 ARGS =
+COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 VENV = .venv
 BIN = $(VENV)/bin
 PINS = pyproject.toml constraints.txt
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint
+.PHONY: fetch-runs run test lint
 .NOTPARALLEL:
 
 run: $(VENV)/installed
@@ -25,6 +27,9 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+fetch-runs:
+	$(COMPOSE) run --rm --no-deps -T --entrypoint tar world -c runs | tar -xv
 
 # Each stamp is written last, so a set-up that was cut short is done again.
 $(VENV)/created:
