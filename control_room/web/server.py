@@ -6,6 +6,7 @@ import logging
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any, NoReturn, Protocol
@@ -32,6 +33,16 @@ _HEADERS = {
 }
 
 
+@dataclass(frozen=True, slots=True)
+class Command:
+    """An `event` or a fault to `lift`. `session` and `tick` name the truth on which its sender acted."""
+
+    event: dict[str, Any]
+    lift: int | None
+    session: str | None
+    tick: int | None
+
+
 class CommandError(Exception):
     """A command that is not known to have been carried out, with the HTTP status that says why."""
 
@@ -50,7 +61,7 @@ class Feed(Protocol):
     async def changed(self) -> None:
         """Return when there is a new state."""
 
-    async def command(self, event: dict[str, Any], lift: int | None, session: str | None) -> None:
+    async def command(self, command: Command) -> None:
         """Return once the world has carried it out, or raise CommandError."""
 
 
@@ -161,26 +172,29 @@ class _Routes:
         except (OSError, web.RequestPayloadError):
             return _refusal(400, "The command did not arrive whole.")
         try:
-            await self._feed.command(*_read_command(body))
+            await self._feed.command(_read_command(body))
         except CommandError as error:
             return _refusal(error.status, str(error))
         return web.json_response({"error": None})
 
 
-def _read_command(body: bytes) -> tuple[dict[str, Any], int | None, str | None]:
-    """The event, the fault to lift and the session. The event's keys are for the world to judge."""
+def _read_command(body: bytes) -> Command:
+    """An event's keys are for the world to judge."""
     try:
         keys = json.loads(body, parse_constant=_not_finite)
         json.dumps(keys, allow_nan=False, ensure_ascii=False).encode()  # refuses 1e999 and half a character
     except (ValueError, RecursionError) as error:
         raise CommandError(400, f"The command is not valid JSON: {error}") from None
-    if isinstance(keys, dict) and isinstance(session := keys.pop("session", None), str | None):
+    if isinstance(keys, dict):
+        session, tick = keys.pop("session", None), keys.pop("tick", None)
+        if not isinstance(session, str | None) or not (tick is None or type(tick) is int):
+            raise CommandError(400, "'session' and 'tick' must be those of a truth.")
         if "do" in keys and "lift" not in keys:
             if "at" in keys:
                 raise CommandError(400, "A command takes effect at once. Leave out 'at'.")
-            return keys, None, session
+            return Command(keys, None, session, tick)
         if list(keys) == ["lift"] and type(keys["lift"]) is int:
-            return {}, keys["lift"], session
+            return Command({}, keys["lift"], session, tick)
     raise CommandError(400, 'A command is a scenario event such as {"do": "resume"}, or {"lift": NUMBER}.')
 
 

@@ -17,7 +17,7 @@ import aiomqtt
 
 from control_room.node import ControlRoom
 from control_room.web.access import Access
-from control_room.web.server import CommandError, bind, serving
+from control_room.web.server import Command, CommandError, bind, serving
 from railcab.bus import live
 from railcab.bus.address import Address
 from railcab.bus.live_connection import KEEP_ALIVE
@@ -107,21 +107,22 @@ class _BusFeed:
     async def changed(self) -> None:
         await self._news.wait()
 
-    async def command(self, event: dict[str, Any], lift: int | None, session: str | None) -> None:
+    async def command(self, command: Command) -> None:
         client, truth = self._client, self._truth
         if (trouble := self._trouble()) or client is None or truth is None:
             raise CommandError(503, f"Not sent. {trouble}")
-        if session not in (None, truth.session):
+        if command.session not in (None, truth.session):
             raise CommandError(409, "Not sent. It was meant for a run that has ended.")
         if len(self._waiting) >= MAX_WAITING:
             raise CommandError(429, "Not sent. Too many commands are waiting for the world.")
-        command = live.OperatorCommand(secrets.token_hex(8), truth.session, truth.tick, event, lift)
+        tick = truth.tick if command.tick is None else min(command.tick, truth.tick)
+        stamped = live.OperatorCommand(secrets.token_hex(8), truth.session, tick, command.event, command.lift)
         try:
-            payload = live.OPERATOR_COMMAND.encode(command)
+            payload = live.OPERATOR_COMMAND.encode(stamped)
             live.OPERATOR_COMMAND.decode(payload)  # the world gives no receipt for what it cannot read
         except ValueError as error:
             raise CommandError(400, f"The command cannot be read: {error}") from None
-        receipt = self._waiting[command.id] = asyncio.get_running_loop().create_future()
+        receipt = self._waiting[stamped.id] = asyncio.get_running_loop().create_future()
         try:
             async with asyncio.timeout(RECEIPT_PATIENCE):
                 await client.publish(self._topics.operator, payload)
@@ -131,7 +132,7 @@ class _BusFeed:
                 504, "No receipt came. The log will show whether it was carried out; it is not sent again."
             ) from None
         finally:
-            del self._waiting[command.id]
+            del self._waiting[stamped.id]
         if refusal is not None:
             raise CommandError(422, refusal)
 
