@@ -14,6 +14,7 @@ from railcab.report.overview import SLICES, Overview
 from railcab.report.page import write_page
 from railcab.report.panels import run_charts
 from railcab.report.plotter import Plotter
+from railcab.report.replay import Frames, make_replay
 from railcab.report.timeline import LISTED, Timeline
 
 SCENARIO_BYTES = 100_000  # a longer scenario is left to its own file
@@ -50,7 +51,8 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     summary = read_summary(folder)
     with open_trace(folder) as trace:
         digest = Digest(trace.schema_arrow.names)
-    overview = Overview(_hashed(read_batches(folder), digest), summary["sim_seconds"])
+    frames = Frames(summary["sim_seconds"], len(summary["vehicles"]))
+    overview = Overview(_shared(read_batches(folder), digest, frames), summary["sim_seconds"])
     timeline = Timeline(read_events(folder), overview.end)
     write_page(
         folder / REPORT,
@@ -59,6 +61,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         summary=summary,
         altered=digest.hex() != summary["digest"],
         charts=run_charts(Plotter(overview, timeline)),
+        replay=make_replay(frames, folder / SCENARIO),
         rows=overview.rows,
         slices=SLICES if overview.rows > 2 * SLICES * len(overview.vehicles) else None,
         timeline=timeline,
@@ -70,9 +73,11 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     return folder / REPORT
 
 
-def _hashed(batches: Iterator[pa.RecordBatch], digest: Digest) -> Iterator[pa.RecordBatch]:
+def _shared(batches: Iterator[pa.RecordBatch], digest: Digest, frames: Frames) -> Iterator[pa.RecordBatch]:
+    """The trace is read once, for all three."""
     for batch in batches:
         digest.update(batch)
+        frames.add(batch)
         yield batch
 
 

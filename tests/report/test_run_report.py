@@ -20,12 +20,14 @@ class Page(HTMLParser):
     def __init__(self, folder):
         super().__init__()
         self.tags, self.text, self.figures, self.links, self.ids = set(), "", {}, [], []
+        self.scripts = []
         self.path = write_report(folder)
         self.feed(self.path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
         attributes = dict(attrs)
+        self.scripts += [attributes.get("type")] * (tag == "script")
         self.links += [value for name, value in attrs if name.endswith(("href", "src"))]
         self.ids += [value for name, value in attrs if name == "id"]
         if attributes.get("download", "").endswith(".svg"):
@@ -67,7 +69,8 @@ def test_users_text_stays_text(tmp_path):
     note = Event(1.0, names[0], "<b>", "<img src=x> {{ 7 * 7 }}")
     record(tmp_path, ticks(50, names), [note], keys={"name": "</title><script>y</script>"})
     page = Page(tmp_path)
-    assert not page.tags & {"script", "img", "b"}
+    assert not page.tags & {"img", "b"}
+    assert page.scripts == ["application/json", "module"]  # the replay's own
     assert note.text in page.text
     assert "</title><script>y</script>" in page.text
     assert set(names[:4]) <= set(page.figures["speed"])

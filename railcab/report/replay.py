@@ -1,0 +1,150 @@
+"""The report's replay: a bounded number of frames from the trace, drawn by the control room's own code."""
+
+import base64
+import hashlib
+import math
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from railcab.errors import InputError
+from railcab.recording.columns import Floats, is_text, labels, numbers
+from railcab.report.charts import COLOURS
+from railcab.scenario import Fault, Scenario, load_scenario
+from railcab.scenario.events import StatorFault
+from railcab.world.script import describe
+from railcab_core.cab import CabType
+from railcab_core.shape import Line, drawing, track_shape
+
+MAX_FRAMES = 1500
+MAX_SAMPLES = 24_000  # frames times vehicles
+MAX_FAULTS = 200
+STILL = (600.0, 300.0, 16.0)  # width, height and margin of the picture that needs no script
+
+_DIGITS = {"position": 3, "speed": 2, "gap": 3, "safe_gap": 3, "master": 0}
+
+
+class Frames:
+    """The first tick in each of equal slices of time, and the last tick of all."""
+
+    def __init__(self, end: float, fleet: int) -> None:
+        self._slices = max(1, min(MAX_FRAMES, MAX_SAMPLES // max(fleet, 1)) - 1)
+        self._end = end or 1.0
+        self._firsts = np.full(self._slices, np.inf)
+        self._last = -math.inf
+        self._ticks: dict[float, dict[str, Floats]] = {}
+
+    def add(self, batch: pa.RecordBatch) -> None:
+        if not batch.num_rows or "position" not in batch.schema.names:
+            return
+        t = numbers(batch["t"])
+        slices = np.clip(t * self._slices / self._end, 0, self._slices - 1).astype(np.intp)
+        np.minimum.at(self._firsts, slices, t)
+        if (last := float(t.max())) > self._last:
+            if self._last not in self._firsts:
+                self._ticks.pop(self._last, None)
+            self._last = last
+        chosen = np.flatnonzero((t == self._firsts[slices]) | (t == self._last))
+        codes, names = labels(batch["vehicle"])
+        values = np.stack([_column(batch, name)[chosen] for name in _DIGITS], axis=1)
+        for row, sample in zip(chosen, values, strict=True):
+            self._ticks.setdefault(float(t[row]), {})[names[codes[row]]] = sample.copy()
+
+    @property
+    def times(self) -> list[float]:
+        return sorted(self._ticks)
+
+    def vehicles(self) -> dict[str, dict[str, list[float | None]]]:
+        """By vehicle and column, a value for each of `times`."""
+        ticks = [self._ticks[t] for t in self.times]
+        absent = np.full(len(_DIGITS), np.nan)
+        return {
+            name: {
+                column: [_rounded(float(tick.get(name, absent)[index]), digits) for tick in ticks]
+                for index, (column, digits) in enumerate(_DIGITS.items())
+            }
+            for name in dict.fromkeys(name for tick in ticks for name in tick)
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Replay:
+    data: dict[str, Any]
+    script: str
+    script_hash: str  # the report's policy lets no other script run
+    outlines: list[str]  # these two are for a reader without script
+    starts: list[tuple[str, str, float, float]]  # name, colour, x, y
+
+
+def make_replay(frames: Frames, scenario_path: Path) -> Replay | None:
+    """None if there is no position to show, or no scenario to give the track."""
+    if not (times := frames.times):
+        return None
+    try:
+        scenario = load_scenario(scenario_path)
+    except InputError:
+        return None
+    track = scenario.track.build()
+    lengths = {vehicle.id: vehicle.cab_type().length for vehicle in scenario.vehicles}
+    vehicles = frames.vehicles()
+    data = {
+        "layout": drawing(track),
+        "times": [round(t, 3) for t in times],
+        "vehicles": [
+            {"name": name, "length": lengths.get(name, CabType().length), "columns": columns}
+            for name, columns in vehicles.items()
+        ],
+        "faults": _faults(scenario),
+    }
+    parts = files("control_room.web") / "static" / "track.js", files("railcab.report") / "replay.js"
+    script = "\n".join(part.read_text(encoding="utf-8") for part in parts)
+    script_hash = "sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    starts = {name: columns["position"][0] for name, columns in vehicles.items()}
+    return Replay(data, script, script_hash, *_still(track_shape(track), starts))
+
+
+def _column(batch: pa.RecordBatch, name: str) -> Floats:
+    if name not in batch.schema.names or is_text(batch[name].type):
+        return np.full(batch.num_rows, np.nan)
+    return numbers(batch[name])
+
+
+def _rounded(value: float, digits: int) -> float | None:
+    return round(value, digits or None) if math.isfinite(value) else None
+
+
+def _faults(scenario: Scenario) -> list[dict[str, Any]]:
+    faults = sorted((event for event in scenario.events if isinstance(event, Fault)), key=lambda f: f.at)
+    return [
+        {
+            "at": fault.at,
+            "until": None if fault.duration is None else fault.at + fault.duration,
+            "text": describe(fault, fault.at).text[:200],
+            "dead": [fault.start, fault.end] if isinstance(fault, StatorFault) else None,
+        }
+        for fault in faults[:MAX_FAULTS]
+    ]
+
+
+def _still(
+    lines: list[Line], starts: dict[str, float | None]
+) -> tuple[list[str], list[tuple[str, str, float, float]]]:
+    width, height, margin = STILL
+    corners = np.array([point[1:] for line in lines for point in line.points])
+    middle, span = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0)
+    metres = max(span[0] / (width - 2 * margin), span[1] / (height - 2 * margin)) or 1.0
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        across, down = width / 2 + (x - middle[0]) / metres, height / 2 - (y - middle[1]) / metres
+        return round(float(across), 1), round(float(down), 1)
+
+    outlines = [" ".join("{},{}".format(*place(x, y)) for _, x, y in line.points) for line in lines]
+    return outlines, [
+        (name, COLOURS[index % len(COLOURS)], *place(*lines[0].point(position)))
+        for index, (name, position) in enumerate(starts.items())
+        if position is not None
+    ]
