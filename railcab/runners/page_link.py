@@ -4,6 +4,7 @@ It has a thread and a connection of its own, so that no browser can hold up the 
 """
 
 import asyncio
+import json
 import logging
 import secrets
 import ssl
@@ -178,14 +179,15 @@ class _BusFeed:
             truth = live.TRUTH.decode(payload)
             if not all(isinstance(row.get("vehicle"), str) for row in truth.vehicles):
                 raise MalformedError("a vehicle has no name")
-        except MalformedError:
+            shown = {
+                "truth": live.TRUTH.adapter.dump_python(truth, mode="json", exclude={"receipts"}),
+                "reports": self._reports(truth.tick),
+            }
+            json.dumps(shown["truth"]["faults"], allow_nan=False)  # the form does not look inside their keys
+        except (ValueError, OverflowError):
             self._dropped += 1
             return
-        self._truth, self._heard = truth, time.monotonic()
-        self._shown = {
-            "truth": live.TRUTH.adapter.dump_python(truth, mode="json", exclude={"receipts"}),
-            "reports": self._reports(truth.tick),
-        }
+        self._truth, self._shown, self._heard = truth, shown, time.monotonic()
         for receipt in truth.receipts:
             if (waiting := self._waiting.get(receipt.id)) is not None and not waiting.done():
                 waiting.set_result(receipt.error)

@@ -21,7 +21,7 @@ export function extendLog(lines) {
     newest = number;
     const scripted = source === "scenario";
     const className = source === "monitor" ? "alarm" : scripted ? "order" : "";
-    const words = element("span", {}, scripted ? "" : element("i", {}, `${source} `), text);
+    const words = element("span", {}, scripted ? "" : element("i", {}, `${source}: `), text);
     list.prepend(element("li", { className }, element("time", {}, clock(t)), words));
   }
   while (list.children.length > KEPT) list.lastChild.remove();
