@@ -41,8 +41,10 @@ class Stack:
         self.name = f"railcabtest{secrets.token_hex(4)}"
         self.page_port, self.broker_port = free_port(), free_port()
         ports = {"RAILCAB_PAGE_PORT": str(self.page_port), "RAILCAB_BROKER_PORT": str(self.broker_port)}
-        self._environment = plain_environment() | ports | variables | {"COMPOSE_HTTP_TIMEOUT": "600"}
-        self._command = [*compose_command(), "--env-file", os.devnull, "-p", self.name, "-f", file]
+        # Set but empty, these keep their defaults whatever a .env file says.
+        unset = {f"RAILCAB_{name}": "" for name in ("SCENARIO", "SOURCE", "PAGE_HOST", "BROKER_HOST")}
+        self._environment = plain_environment() | unset | ports | variables | {"COMPOSE_HTTP_TIMEOUT": "600"}
+        self._command = [*compose_command(), "-p", self.name, "-f", file]
 
     def compose(self, *arguments, **options):
         return call(*self._command, *arguments, env=self._environment, **options)

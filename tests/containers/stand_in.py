@@ -30,6 +30,7 @@ _BALLAST = ("var/cache/apt", "var/lib/apt/lists", "usr/share/doc", "usr/share/lo
 
 
 def call(*command, encoding="utf-8", **options):
+    __tracebackhide__ = True  # or pytest would print the environment among the options
     if "input" not in options:
         options["stdin"] = subprocess.DEVNULL
     done = subprocess.run(

@@ -55,9 +55,8 @@ def check_page(stack, control_room):
     url = wait_until(lambda: re.search(pattern, call("docker", "logs", control_room)), lambda: "no address")[
         1
     ]
-    cookies = urllib.request.HTTPCookieProcessor()
-    with urllib.request.build_opener(urllib.request.ProxyHandler({}), cookies).open(url, timeout=60) as page:
-        assert b"<html" in page.read()
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=60) as page:
+        assert b"<title>" in page.read()
 
 
 def test_a_convoy_outlives_a_killed_cab_a_cut_network_and_a_restarted_broker(stack, tmp_path):
