@@ -23,7 +23,8 @@ export function buildFleet(names) {
       Object.assign(cells[dataset.key].dataset, { key: dataset.key, label: textContent });
     }
     rows.set(name, { box, cells });
-    const heading = element("th", { scope: "row" }, element("label", {}, box, swatch, element("span", {}, name)));
+    const label = element("label", { title: name }, box, swatch, element("span", {}, name));
+    const heading = element("th", { scope: "row" }, label);
     return element("tr", {}, heading, ...Object.values(cells));
   });
   byId("vehicles").replaceChildren(...lines);

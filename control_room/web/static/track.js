@@ -106,7 +106,9 @@ export function drawTrack(canvas, layout, { vehicles, live = [], dead = [] }) {
     return [(x0 + x1) / 2 - ((y1 - y0) / span) * offset, (y0 + y1) / 2 + ((x1 - x0) / span) * offset];
   };
 
-  for (const [start, end] of live) if (end > start) stroke(pen, along(start, end), LIVE, 18);
+  for (const [start, end] of live) {
+    if (end > start) stroke(pen, along(Math.min(start, end - 8 / scale), end), LIVE, 18);
+  }
   for (const [start, end] of dead) {
     stroke(pen, along(start, Math.max(end, start + 2 / scale)), INK.alarm, 18, [2, 3]);
   }
@@ -119,6 +121,7 @@ export function drawTrack(canvas, layout, { vehicles, live = [], dead = [] }) {
       const across = Math.abs(beside(position, 1)[0] - beside(position, 0)[0]);
       const [wanted, y] = beside(position, offset + Math.sign(offset) * across * (half - 6));
       const x = Math.min(Math.max(wanted, half), width - half);
+      if (y < 6 || y > height - 6) continue;
       if (taken.every(([u, v, other]) => Math.abs(u - x) >= half + other || Math.abs(v - y) >= 13)) {
         taken.push([x, y, half]);
         return write(pen, text, x, y, style);
