@@ -1,10 +1,11 @@
 """Running a scenario from Python."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from railcab.errors import InputError
+from railcab.errors import InputError, InputWarning
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
 from railcab.recording import Recorder, Result
@@ -14,6 +15,7 @@ from railcab.runners.outcome import Outcome
 from railcab.runners.realtime import Live, run_realtime
 from railcab.scenario import load_scenario
 from railcab.scenario.files import Source
+from railcab.scenario.modems import VIRTUAL, Modems
 from railcab.world import World
 
 MODES = ("mqtt", "inproc", "realtime")
@@ -30,13 +32,14 @@ def run(
     report: bool | None = None,
     progress: Callable[[int], None] | None = None,
     live: Live | None = None,
+    modems: str | None = None,
 ) -> Result:
     """Run a built-in scenario, a file or a mapping. The result has `summary`, `trace` and `events`.
 
     `out` is the run folder to write; without it, the run is kept in memory. A folder gets a report unless
     `report` is False. `overrides` are `PATH=VALUE` texts, or a mapping of dotted paths to values. `broker` is
     the URL of an MQTT broker to use in place of the run's own. `progress` is called with the ticks done.
-    `live` says how a real-time run is held.
+    `live` says how a real-time run is held. `modems="virtual"` puts its radio on emulated serial modems.
 
     Bad input raises InputError, and leaves nothing behind. A run that fails or breaks returns, with that
     verdict. On Ctrl-C the folder is completed as far as the run got, and KeyboardInterrupt is raised.
@@ -47,9 +50,22 @@ def run(
         raise InputError("The mode inproc uses no broker. Leave out the broker, or use the mode mqtt.")
     if live is not None and mode != "realtime":
         raise InputError("Only the mode realtime has a page or can be endless. Add --mode realtime.")
+    if modems not in (None, VIRTUAL):
+        raise InputError(f"Unknown modems {show(modems)}. Use {VIRTUAL!r}, or name ports in the scenario.")
+    if modems is not None and mode != "realtime":
+        raise InputError("Modems work by the wall clock. Add --mode realtime.")
     if report and out is None:
         raise InputError("A report is written to a run folder. Give one with `out`.")
     resolved = load_scenario(scenario, seed=seed, overrides=overrides)
+    if modems is not None:
+        resolved = resolved.model_copy(
+            update={"modems": (resolved.modems or Modems()).emulated(resolved.nodes)}
+        )
+    elif resolved.modems is not None and (mode != "realtime" or not resolved.modems.ports):
+        remedy = (
+            "Name their ports, or add --modems virtual" if mode == "realtime" else "They need --mode realtime"
+        )
+        warnings.warn(f"The scenario's modems are not used. {remedy}.", InputWarning, stacklevel=2)
     world = World(resolved)
     recorder = Recorder(resolved, None if out is None else Path(out))
     try:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from railcab.bus import live, wire
+from railcab.bus import live, modems, wire
 
 _FORMS: dict[str, wire.Form[Any]] = {
     "world": wire.WORLD_STATUS,
@@ -14,18 +14,25 @@ _FORMS: dict[str, wire.Form[Any]] = {
     "inputs": wire.INPUTS,
     "outputs": wire.ANSWER,
     "radio": wire.MESSAGE,
-    "slot": wire.SLOT,
     "truth": live.TRUTH,
     "operator": live.OPERATOR_COMMAND,
+}
+_PARTS: dict[str, wire.Form[Any]] = {  # further keys in the same object
+    "radio": wire.SLOT,
+    "setup": modems.SETUP_PART,
+    "inputs": modems.INPUTS_PART,
+    "outputs": modems.ANSWER_PART,
 }
 
 
 def protocol_schema() -> dict[str, Any]:
+    forms = _FORMS | {f"{channel} part": form for channel, form in _PARTS.items()}
     schemas, definitions = TypeAdapter.json_schemas(
-        [(channel, "validation", form.adapter) for channel, form in _FORMS.items()]
+        [(channel, "validation", form.adapter) for channel, form in forms.items()]
     )
     channels = {channel: schema for (channel, _), schema in schemas.items()}
-    channels["radio"] = {"allOf": [channels["radio"], channels.pop("slot")]}
+    for channel in _PARTS:
+        channels[channel] = {"allOf": [channels[channel], channels.pop(f"{channel} part")]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "RailCab protocol",

@@ -65,6 +65,9 @@ def build_parser() -> argparse.ArgumentParser:
     check = command("check", "validate a scenario without running it")
     check.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO)
     _add_overrides(check)
+    _add_modems(check)
+
+    _add_modem_tasks(command("modem", "find serial ports, and measure a radio link's loss and delay"))
 
     report = command("report", "rebuild the report of each run")
     report.add_argument("folders", metavar="RUN_DIR", type=_folder, nargs="+", help="a run folder")
@@ -117,6 +120,49 @@ def _add_roles(node: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_modem_tasks(modem: argparse.ArgumentParser) -> None:
+    tasks = modem.add_subparsers(dest="task", metavar="TASK")
+    modem.set_defaults(task="list")
+
+    def task(name: str, purpose: str, *, baud: bool = False) -> argparse.ArgumentParser:
+        parser = tasks.add_parser(
+            name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False
+        )
+        if baud:
+            parser.add_argument("--baud", metavar="N", type=int, default=115_200, help="default: 115200")
+        return parser
+
+    task("list", "list the serial ports (the default)")
+    measure = task("measure", "measure loss and delay, between two ports or against `echo`", baud=True)
+    measure.add_argument("port", metavar="PORT", help="the port that sends")
+    measure.add_argument(
+        "other", metavar="OTHER", nargs="?", help="the port that receives (default: an echo)"
+    )
+    measure.add_argument("--count", metavar="N", type=int, default=100, help="frames to send (default: 100)")
+    measure.add_argument("--period", metavar="TIME", default="0.1", help="between frames (default: 0.1 s)")
+    measure.add_argument(
+        "--out", metavar="FILE", type=Path, help="a new CSV file, for radio_degrade to replay"
+    )
+    task("echo", "answer `measure` from the far end, until Ctrl-C", baud=True).add_argument(
+        "port", metavar="PORT"
+    )
+    virtual = task("virtual", "serve emulated modems, until Ctrl-C", baud=True)
+    virtual.add_argument("names", metavar="NAME", nargs="*", default=["a", "b"], help="default: a b")
+    virtual.add_argument(
+        "--bit-errors", metavar="P", default="0", help="the chance for each bit (default: 0)"
+    )
+    task("unplug", "pull out a virtual modem").add_argument("port", metavar="PORT", type=Path)
+    task("plug", "put a virtual modem back").add_argument("port", metavar="PORT", type=Path)
+
+
+def _add_modems(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--modems",
+        choices=("virtual",),
+        help="in real time, emulate a serial modem for each node, or for those with a port in the scenario",
+    )
+
+
 def _add_port(parser: argparse.ArgumentParser, default: int) -> None:
     text = f"the port of the control room's page (default: {default or 'any that is free'})"
     parser.add_argument("--port", metavar="N", type=_port, default=default, help=text)
@@ -124,6 +170,7 @@ def _add_port(parser: argparse.ArgumentParser, default: int) -> None:
 
 def _add_recording(parser: argparse.ArgumentParser) -> None:
     _add_overrides(parser)
+    _add_modems(parser)
     parser.add_argument(
         "--out", metavar="DIR", type=_folder, help="a new or empty folder (default: a fresh one in runs/)"
     )

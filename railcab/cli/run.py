@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,14 @@ _STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
 def execute(arguments: Namespace) -> Status:
     live = None
     if arguments.mode == "realtime" or arguments.port or arguments.endless:
-        live = Live(announce_page, arguments.port, arguments.endless)
+        live = Live(announce_page, arguments.port, arguments.endless, announce_modems=_announce_modems)
     return run_and_tell(arguments, arguments.mode, live)
+
+
+def _announce_modems(ports: Mapping[str, str]) -> None:
+    for name, port in ports.items():
+        tqdm.write(f"Modem of {name}: {port}")
+    sys.stdout.flush()
 
 
 def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
@@ -43,6 +49,7 @@ def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
                 report=False,
                 progress=None if bar.disable else progress,
                 live=live,
+                modems=arguments.modems,
             )
     except KeyboardInterrupt:
         if (folder / SUMMARY).exists():
@@ -87,3 +94,7 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
     for label, figure in figures.items():
         if figure is not None:
             yield f"  {label:<14}{figure}"
+    for name, modem in summary.get("modems", {}).items():
+        rejected = "".join(f", {n:,} rejected ({cause})" for cause, n in modem["rejected"].items() if n)
+        trouble = f"; {modem['trouble']}" if modem["trouble"] else ""
+        yield f"  modem of {name}: {modem['sent']:,} frames sent, {modem['received']:,} received{rejected}{trouble}"

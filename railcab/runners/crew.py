@@ -21,7 +21,7 @@ class Crew:
 
     def __init__(self, nodes: Iterable[str], broker: str | None) -> None:
         self._where = choose_broker() if broker is None else parse_url(broker)
-        self._names = _own_nodes(list(nodes), broker)
+        self.names = _own_nodes(list(nodes), broker)
         self.run = os.environ.get("RAILCAB_RUN") or secrets.token_hex(6)
         self.broker: Child | None = None
         self.nodes: dict[str, Child] = {}
@@ -33,7 +33,7 @@ class Crew:
             if isinstance(self._where, str):
                 broker = LocalBroker(self._where)
                 self.broker = cleanup.enter_context(closing(broker.child))
-            for name in self._names:  # they load while the broker starts
+            for name in self.names:  # they load while the broker starts
                 child = Child(_NODE_MODULE, level(name), replies=name == replying)
                 self.nodes[name] = cleanup.enter_context(closing(child))
                 self.processes[name] = child.process.pid

@@ -12,6 +12,7 @@ from railcab.bus.connection import CONNECTED
 from railcab.bus.live_connection import LiveConnection
 from railcab.bus.topics import Topics, split
 from railcab.runners.answers import PendingAnswer
+from railcab.runners.modem_desk import ModemDesk
 from railcab.runners.plausibility import check_outputs
 from railcab_core.commissioning import Setup, Site
 from railcab_core.plant import Inputs, OperatorAction, Outputs
@@ -24,7 +25,15 @@ LOGGED_DROPS = 20
 
 
 class LiveLink:
-    def __init__(self, address: Address, run: str, setups: Mapping[str, Setup], site: Site) -> None:
+    def __init__(
+        self,
+        address: Address,
+        run: str,
+        setups: Mapping[str, Setup],
+        site: Site,
+        modems: ModemDesk | None = None,
+    ) -> None:
+        self.modems = modems
         self._topics = topics = Topics(run)
         self._setups = setups
         self._shelf_life = site.ticks(SHELF_LIFE)
@@ -57,7 +66,8 @@ class LiveLink:
             if name == CONTROL_ROOM:  # the link can lose inputs, so actions go out until one is answered
                 self._actions += [(tick, action) for action in given.actions]
                 given = replace(given, actions=[action for _, action in self._actions])
-            self.connection.publish(self._topics.inputs(name), wire.INPUTS.encode(given))
+            payload = self.modems.inputs(name, given) if self.modems else wire.INPUTS.encode(given)
+            self.connection.publish(self._topics.inputs(name), payload)
             self._unanswered[name] += 1
             if self._unanswered[name] == self._silence + 1:
                 self.notes.append(("node", f"{name} does not answer"))
@@ -102,6 +112,8 @@ class LiveLink:
                 self._collect(name, tick, pending)
         else:
             answer = wire.ANSWER.decode(payload)
+            if self.modems is not None:
+                self.notes += self.modems.read_answer(name, answer.outputs.tick, payload)
             if (pending := self._pending.get(answer.outputs.tick, {}).get(name)) is not None:
                 pending.add_answer(answer)
                 self._collect(name, answer.outputs.tick, pending)
@@ -119,7 +131,9 @@ class LiveLink:
 
     def _read_status(self, name: str, status: wire.NodeStatus) -> None:
         if status.state == "waiting":
-            self.connection.publish(self._topics.setup(name), wire.SETUP.encode(self._setups[name]))
+            setup = self._setups[name]
+            payload = self.modems.setup(setup, self.session) if self.modems else wire.SETUP.encode(setup)
+            self.connection.publish(self._topics.setup(name), payload)
         elif status.state == "ready":
             self.ready[name] = status.pid
         elif status.state == "rejected":

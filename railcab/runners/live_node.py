@@ -9,6 +9,7 @@ from railcab.bus.address import Address
 from railcab.bus.live_connection import LiveConnection
 from railcab.bus.topics import Topics
 from railcab.errors import InputError
+from railcab.modem.key import own_secret
 from railcab.runners.interrupt import deferred_interrupt
 from railcab.runners.shell import Shell, last_will
 
@@ -30,10 +31,11 @@ def serve_live(
 ) -> None:
     """Be the node `name` until the world ends the run, or a signal comes."""
     topics = Topics(run)
+    own_secret()  # a bad key is bad input now, and not a failure once the world calls
     with deferred_interrupt() as interrupt, ExitStack() as cleanup:
         bus = LiveConnection(address, topics.for_node(name), last_will(topics, name))
         cleanup.callback(bus.close)
-        shell = Shell(bus, topics, name, patient=True)
+        shell = cleanup.enter_context(closing(Shell(bus, topics, name, patient=True)))
         if page is not None:
             from railcab.runners.page_link import PageLink  # only the control room needs a web server
 
@@ -51,4 +53,5 @@ def serve_live(
         while not (shell.over or interrupt.requested):
             shell.serve(0.2)
             if pulse is not None:
-                pulse(bus.trouble or (None if shell.host else f"no world has called {name} in the run {run}"))
+                uncalled = None if shell.host else f"no world has called {name} in the run {run}"
+                pulse(bus.trouble or uncalled or (shell.modem.trouble if shell.modem else None))

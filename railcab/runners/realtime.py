@@ -4,7 +4,7 @@ import json
 import os
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ from railcab.runners.failure import NodeError
 from railcab.runners.interrupt import Interrupt, deferred_interrupt
 from railcab.runners.live_link import LiveLink
 from railcab.runners.live_node import Pulse
+from railcab.runners.modem_desk import ModemDesk
 from railcab.runners.operator_desk import OperatorDesk
 from railcab.runners.outcome import Outcome
 from railcab.scenario import Scenario
@@ -39,6 +40,7 @@ class Live:
     endless: bool = False  # it goes on past the scenario's duration, and a signal ends it well
     alone: str | None = None  # the name of a run whose nodes are all started elsewhere
     pulse: Pulse | None = None
+    announce_modems: Callable[[Mapping[str, str]], None] | None = None  # is given each node's port
 
 
 def run_realtime(
@@ -50,6 +52,9 @@ def run_realtime(
     live: Live,
 ) -> Outcome:
     crew = None if live.alone is not None else Crew(world.setups, broker)
+    modems = ModemDesk(scenario, world.site) if scenario.modems and scenario.modems.ports else None
+    if modems is not None and crew is not None:
+        modems.check_ports(crew.names)
     broken = clockwork = None
     with deferred_interrupt() as interrupt, ExitStack() as cleanup:
         try:
@@ -57,7 +62,11 @@ def run_realtime(
                 address, run = parse_url(broker or ""), live.alone or ""
             else:
                 address, run = crew.start(cleanup, CONTROL_ROOM if live.announce else None), crew.run
-            link = cleanup.enter_context(closing(LiveLink(address, run, world.setups, world.site)))
+            if modems is not None:
+                modems.start(cleanup)
+                if live.announce_modems is not None:
+                    live.announce_modems(modems.ports)
+            link = cleanup.enter_context(closing(LiveLink(address, run, world.setups, world.site, modems)))
             clockwork = _Clockwork(scenario, world, recorder, link, live, interrupt, crew)
             if crew is not None:
                 _brief(crew, address, live)
@@ -78,6 +87,7 @@ def run_realtime(
         "late_ticks": clockwork.late_ticks,
         "late_by_node": dict(clockwork.late_by_node),
         "dropped_payloads": link.dropped,
+        **(modems.figures(world.totals().radio) if modems else {}),
     }
     return Outcome(processes | link.ready, clockwork.elapsed, broken, interrupted, figures)
 
@@ -182,5 +192,7 @@ class _Clockwork:
             link.show(self.desk.truth(rows, self.late_ticks))
             if self._live.pulse is not None:
                 self._live.pulse(trouble)
+            if link.modems is not None:
+                link.modems.check_medium()
         if trouble and self._crew and self._crew.broker and (ending := self._crew.broker.ending()):
             raise BrokerError(f"at tick {world.tick}, the run's own broker was lost: {ending}")

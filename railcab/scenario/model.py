@@ -11,10 +11,12 @@ from railcab.scenario.consistency import check_events, check_fleet
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.events import TaggedEvent
 from railcab.scenario.fields import Distance, Duration, Latency, Length, Share
+from railcab.scenario.modems import Modems
 from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.commissioning import Safety
+from railcab_core.radio import CONTROL_ROOM, TRACK
 
 VERSION = 1
 MAX_VEHICLES = 5000
@@ -62,6 +64,7 @@ class Scenario(Model):
     safety: Annotated[Safety, one_of(get_args(Safety), "safety rule")] = "contract"
     convoy: Convoy = Field(default_factory=Convoy)
     radio: Radio = Field(default_factory=Radio)
+    modems: Modems | None = None
     vehicles: list[Vehicle] = Field(min_length=1, max_length=MAX_VEHICLES)
     events: list[TaggedEvent] = Field(default_factory=list)
     expect: Expect = Field(default_factory=Expect)
@@ -69,6 +72,10 @@ class Scenario(Model):
     @property
     def ticks(self) -> int:
         return round(self.duration / self.step)
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return (*(vehicle.id for vehicle in self.vehicles), TRACK, CONTROL_ROOM)
 
     @classmethod
     def expand(cls, data: object) -> object:
@@ -88,6 +95,8 @@ class Scenario(Model):
         track = self.track.build()
         check_fleet(self.vehicles, track)
         check_events(self.events, self.vehicles, track)
+        if self.modems is not None:
+            self.modems.check_nodes(self.nodes)
         if self.safety != "none":
             check_start(self.vehicles, track, self.step)
         return self
