@@ -25,6 +25,7 @@ class Track:
 
     segments: tuple[Segment, ...]
     loop: bool = False
+    stops: tuple[float, ...] = ()  # positions at which a plan halts
 
     @property
     def length(self) -> float:

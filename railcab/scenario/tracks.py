@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from railcab.reading.schema import Model, quantity
-from railcab.scenario.fields import MAX_METRES, Length, TopSpeed
+from railcab.scenario.fields import MAX_METRES, Distance, Length, TopSpeed
 from railcab_core.track import Segment, Track
 
 MAX_GRADIENT = 0.12
@@ -32,10 +32,11 @@ class SegmentSpec(Model):
 class TrackSpec(Model):
     loop: bool = False
     segments: list[SegmentSpec] = Field(min_length=1, max_length=MAX_SEGMENTS)
+    stops: list[Distance] = Field(default_factory=list, max_length=MAX_SEGMENTS)
 
     def build(self) -> Track:
         segments = (Segment(s.length, s.gradient, s.radius, s.speed_limit) for s in self.segments)
-        return Track(tuple(segments), self.loop)
+        return Track(tuple(segments), self.loop, tuple(sorted(set(self.stops))))
 
 
 def _paderborn() -> dict[str, Any]:
