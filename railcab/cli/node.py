@@ -38,7 +38,8 @@ class _Health:
                 self._touched = now
         if trouble != self._told and (trouble is None or now - self._last_well > _SETTLING):
             self._told = trouble
-            print(f"{self._name}: {f'{trouble}; still trying' if trouble else 'running'}", file=sys.stderr)
+            state = f"{trouble.rstrip('.')}; still trying" if trouble else "running"
+            print(f"{self._name}: {state}", file=sys.stderr)
 
 
 def execute(arguments: Namespace) -> Status:

@@ -7,6 +7,7 @@ Run as a module, this is the process that serves a run's modems.
 import json
 import os
 import select
+import signal
 import sys
 import tempfile
 import time
@@ -89,6 +90,7 @@ class VirtualModems:
 
 def main() -> None:
     """Orders come on standard input, and it ends when that closes."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the folder is removed
     if line := sys.stdin.readline():
         with closing(VirtualModems(bit_errors=BIT_ERRORS, **json.loads(line))) as modems:
             print(json.dumps({name: str(port) for name, port in modems.ports.items()}), flush=True)

@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 
+from railcab.bus.modems import ModemSetup, Slots
+from railcab.modem.codec import Codec
+from railcab.modem.frame import Sealer
 from railcab_core.radio import Beacon, Promise, StatorNeed, StatorPlan, StatorSetting
 
 NODES = ("a", "b", "track", "control_room")
 SECRET = "correct horse battery"
+TIMEOUT = 10
 PLAN = StatorPlan(3, "a", StatorSetting(60.25, 41.5), StatorSetting(55.0, 44.0), 9)
 BEACON = Beacon(
     sender="a",
@@ -36,3 +40,12 @@ BEACON = Beacon(
 
 def beacon(tick, **changes):
     return replace(BEACON, tick=tick, **changes)
+
+
+def modem_setup(name, session="one", slots=(0.1, 0.0, 0.1)):
+    peers = tuple(other for other in NODES[:3] if other != name)
+    return ModemSetup("none", 115_200, NODES, peers, Slots(*slots), TIMEOUT, session, SECRET)
+
+
+def sealer(secret=SECRET, session="one"):
+    return Sealer(Codec(NODES), secret, session)

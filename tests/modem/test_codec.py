@@ -1,10 +1,14 @@
 """The binary form of the messages, and the parser that finds frames."""
 
+import hmac
 import random
+import re
 from dataclasses import astuple, fields, replace
+from pathlib import Path
 from typing import get_args
 
 import pytest
+from cobs import cobs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,7 +19,7 @@ from railcab.nodes import Host
 from railcab.scenario import load_scenario
 from railcab.world import World
 from railcab_core.motor import SYNCHRONISM_TOLERANCE
-from railcab_core.radio import Message, Promise, StatorRequest, StatorSetting
+from railcab_core.radio import Bid, Message, Promise, StatorRequest, StatorSetting
 from tests.modem.samples import NODES, SECRET, beacon
 
 HORIZON = 0.8
@@ -152,3 +156,16 @@ def test_random_payloads_are_messages_or_are_refused():
         read += 1
         assert message.kind == kind
     assert read > 0
+
+
+def test_the_manuals_example_is_what_is_sent_and_follows_its_recipe():
+    page = (Path(__file__).parents[2] / "docs" / "hardware.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```text (\w+)\n(.*?)```", page, re.DOTALL))
+    header, payload, code, crc = (bytes.fromhex(row.split("  ")[0]) for row in blocks["frame"].splitlines())
+    frame = Sealer(CODEC, SECRET, "0123456789abcdef").seal(Frame(7, 41, Bid("b", 40, ("a",), 38, 0.4)))
+    assert frame == bytes.fromhex(blocks["wire"]) == b"\0%b\0" % cobs.encode(header + payload + code + crc)
+    key = hmac.digest(SECRET.encode(), b"0123456789abcdef", "sha256")
+    assert hmac.digest(key, header + payload, "sha256").startswith(code)
+    assert int.from_bytes(payload) == int(f"1000{39:026b}{400_000:020b}000000", 2)
+    two, thirty = (codec.longest("beacon") + OVERHEAD for codec in (CODEC, LARGEST))
+    assert f"{two} bytes with two vehicles and {thirty} with 30" in page
