@@ -25,9 +25,7 @@ def execute(arguments: Namespace) -> Status:
         case "measure":
             return _measure(arguments)
         case "echo":
-            with closing(Port(arguments.port, arguments.baud)) as port, deferred_interrupt() as interrupt:
-                print(f"Echoing on {port.path}. End with Ctrl-C.", flush=True)
-                probe.echo(port, lambda: not interrupt.requested)
+            return _echo(arguments)
         case "virtual":
             _serve(arguments)
         case "plug" | "unplug":
@@ -54,6 +52,17 @@ def _list() -> None:
         )
     if not ports:
         print("No serial port was found. Plug a modem in, or try `railcab modem virtual`.")
+
+
+def _echo(arguments: Namespace) -> Status:
+    with closing(Port(arguments.port, arguments.baud)) as port, deferred_interrupt() as interrupt:
+        print(f"Echoing on {port.path}. End with Ctrl-C.", flush=True)
+        try:
+            probe.echo(port, lambda: not interrupt.requested)
+        except PortError as error:
+            print(f"The echo ended: {error}")
+            return Status.BROKEN
+    return Status.OK
 
 
 def _serve(arguments: Namespace) -> None:

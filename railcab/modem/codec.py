@@ -22,6 +22,14 @@ _SPEED = Number(0, 500, _MILLI, "down")
 _GAP = Maybe(Number(-20, 500, _MILLI))
 _NEEDED_CURRENT = Number(0, MAX_STATOR_CURRENT, 10)
 _NEEDED_FREQUENCY = Number(-MAX_STATOR_FREQUENCY, 2 * MAX_STATOR_FREQUENCY, 10)
+_INDEX = Whole(0, 2**15 - 1)
+_WAYPOINT = Record(
+    radio.Waypoint,
+    position=Number(0, 4e7, 50),
+    speed=Number(0, 200, 100, "up"),  # only a stop may read as zero
+    time=Number(0, 1e7, 10),
+    effort=Number(-1, 1, 127),
+)
 
 
 def layouts(nodes: Sequence[str]) -> dict[str, Record]:
@@ -80,11 +88,21 @@ def layouts(nodes: Sequence[str]) -> dict[str, Record]:
             elect=_FLAG,
             convoy_stamp=_STAMP,
             master_stamp=_STAMP,
+            plan_stamp=_STAMP,
         ),
         "bid": Record(radio.Bid, to=names, convoy=_STAMP, charge=Number(0, 1, 10**6)),
         "lineup": Record(radio.Lineup, to=names, convoy=_STAMP, decided=_STAMP, leader=name),
         "stator_request": Record(radio.StatorRequest, to=names, setting=setting),
         "stator_notice": Record(radio.StatorNotice, to=names, plan=plan),
+        "profile_request": Record(radio.ProfileRequest, to=names, plan=_STAMP, first=_INDEX),
+        "profile": Record(
+            radio.Profile,
+            to=names,
+            plan=_STAMP,
+            first=_INDEX,
+            total=_INDEX,
+            points=Series(_WAYPOINT, radio.PROFILE_PIECE),
+        ),
     }
 
 

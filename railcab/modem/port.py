@@ -23,7 +23,8 @@ class Port:
 
     def __init__(self, path: str, baud: int) -> None:
         self.path = path
-        self._serial = serialx.Serial(
+        # To a type checker, the platform's own class looks like its abstract base.
+        self._serial = serialx.Serial(  # type: ignore[abstract]
             path, baud, xonxoff=False, read_timeout=0, write_timeout=_WRITE_PATIENCE
         )
         try:
