@@ -11,6 +11,7 @@ class Fleet:
         self._loop = setup.site.track.loop
         self._length = setup.site.track.length
         self._positions = {cab.name: cab.position for cab in setup.fleet}
+        self._starts = {cab.name: (cab.position, cab.speed) for cab in setup.fleet}
         self._places = {name: place for place, name in enumerate(self.names)}
 
     def on_beacon(self, beacon: Beacon) -> None:
@@ -19,6 +20,11 @@ class Fleet:
             self.beacons[beacon.sender] = beacon
             if beacon.located:
                 self._positions[beacon.sender] = beacon.position
+
+    def state(self, name: str) -> tuple[float, float]:
+        """Position and speed, as last heard."""
+        beacon = self.beacons.get(name)
+        return (beacon.position, beacon.speed) if beacon else self._starts[name]
 
     def convoy_of(self, name: str) -> tuple[str, ...]:
         leader = self.beacons[name].leader if name in self.beacons else None

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from control_room.dispatch import Dispatcher
 from control_room.fleet import Fleet
 from railcab_core.commissioning import ControlRoomSetup
 from railcab_core.plant import Inputs, Note, OperatorAction, Outputs
-from railcab_core.radio import CONTROL_ROOM, NEVER, Beacon, Order
+from railcab_core.radio import CONTROL_ROOM, NEVER, Beacon, Order, ProfileRequest
 
 SILENCE = 2.0  # s after which a vehicle is logged as out of contact; assumed
 
@@ -13,6 +14,7 @@ SILENCE = 2.0  # s after which a vehicle is logged as out of contact; assumed
 class ControlRoom:
     def __init__(self, setup: ControlRoomSetup) -> None:
         self.fleet = Fleet(setup)
+        self.dispatcher = Dispatcher(setup)
         self._period = setup.site.ticks(setup.site.radio_period)
         self._silence = setup.site.ticks(SILENCE) + setup.site.stale_ticks
         self._orders: dict[str, Order] = {}
@@ -29,8 +31,10 @@ class ControlRoom:
         for message in inputs.radio:
             if isinstance(message, Beacon):
                 self.fleet.on_beacon(message)
+            elif isinstance(message, ProfileRequest):
+                outputs.radio.extend(self.dispatcher.answer(message, tick))
         for action in inputs.actions:
-            self._act(action, tick)
+            self._act(action, tick, outputs.notes)
         if inputs.actions or tick >= self._next_round:
             self._next_round = tick + self._period
             outputs.radio.extend(replace(self._orders[name], tick=tick) for name in self.unacknowledged())
@@ -41,7 +45,7 @@ class ControlRoom:
         beacons = self.fleet.beacons
         return [n for n, order in self._orders.items() if n not in beacons or beacons[n].order < order.serial]
 
-    def _act(self, action: OperatorAction, tick: int) -> None:
+    def _act(self, action: OperatorAction, tick: int, notes: list[Note]) -> None:
         names = action.vehicles or self.fleet.names
         if action.do == "form_convoy":
             self._order_convoy({mate for name in names for mate in self._mates(name)}, tick)
@@ -57,6 +61,9 @@ class ControlRoom:
                 order.serial = tick
                 if action.do == "set_speed":
                     order.speed, order.speed_stamp = action.speed, tick
+                elif action.journey is not None:
+                    if self.dispatcher.plan(name, tick, action.journey, self.fleet.state(name), notes):
+                        order.plan_stamp = tick
                 elif action.do == "hand_over_master":
                     order.master_stamp = tick
                 else:

@@ -13,6 +13,7 @@ from railcab.runners.inproc import run_inproc
 from railcab.runners.lockstep import run_lockstep
 from railcab.runners.outcome import Outcome
 from railcab.runners.realtime import Live, run_realtime
+from railcab.saving import with_saving
 from railcab.scenario import load_scenario
 from railcab.scenario.files import Source
 from railcab.scenario.modems import VIRTUAL, Modems
@@ -75,6 +76,7 @@ def run(
             outcome = run_lockstep(world, recorder, progress, broker)
         else:
             outcome = run_realtime(resolved, world, recorder, progress, broker, live or Live())
+        outcome = with_saving(resolved, world, outcome)
     except BaseException as error:
         if world.tick == 0:
             recorder.discard()

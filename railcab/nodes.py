@@ -1,15 +1,18 @@
 """The one table of node roles, and the host that every runner keeps a node in."""
 
 from control_room.node import ControlRoom
-from railcab_core.commissioning import CabSetup, Setup, TrackSetup
+from railcab_core.commissioning import CabSetup, Setup, TrackSetup, TrainSetup
 from railcab_core.plant import Inputs, Node, Outputs
 from railcab_node.node import Cab
 from track_node.node import TrackController
+from train_node.node import Train
 
 
 def build_node(setup: Setup) -> Node:
     if isinstance(setup, CabSetup):
         return Cab(setup)
+    if isinstance(setup, TrainSetup):
+        return Train(setup)
     if isinstance(setup, TrackSetup):
         return TrackController(setup)
     return ControlRoom(setup)

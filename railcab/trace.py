@@ -16,17 +16,19 @@ class Row(NamedTuple):
     gap_source: str | None
     thrust: float
     brake_force: float
-    charge: float
-    transfer_power: float
-    stator_current: float
-    stator_frequency: float
-    secondary_current: float
-    secondary_frequency: float
-    role: str
-    master: bool
-    safe_gap: float | None  # the steady gap that the cab's supervisor asks for
-    promise: float | None  # the deceleration that the cab has promised not to exceed
-    supervised: bool  # the supervisor or the watchdog overrode the controller
+    charge: float | None = None  # this and the next five are a cab's alone
+    transfer_power: float | None = None
+    stator_current: float | None = None
+    stator_frequency: float | None = None
+    secondary_current: float | None = None
+    secondary_frequency: float | None = None
+    role: str = "none"
+    master: bool = False
+    safe_gap: float | None = None  # the steady gap that the cab's supervisor asks for
+    promise: float | None = None  # the deceleration that the cab has promised not to exceed
+    supervised: bool = False  # the supervisor or the watchdog overrode the controller
+    reference_speed: float | None = None  # of a plan, or of a train's controller
+    notch: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -35,6 +35,7 @@ class CabType:
 
     length: float = 3.4  # paper
     mass: float = 1625.0  # paper: 1,300 N give 0.8 m/s²
+    inertia: float = 1.0  # `mass` over the mass that has weight
     max_speed: float = 10.0  # paper
     max_thrust: float = 1300.0  # paper
     max_transfer_power: float = 4000.0  # paper

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from railcab_core.cab import CabType
+from railcab_core.stock import Stock
 from railcab_core.track import Track
+from railcab_core.train import TrainType
 
 Safety = Literal["contract", "strict", "none"]
 
@@ -12,7 +14,7 @@ Safety = Literal["contract", "strict", "none"]
 @dataclass(frozen=True, slots=True)
 class ControllerChoice:
     name: str = "braking_distance"
-    parameters: dict[str, float] = field(default_factory=dict)
+    parameters: dict[str, float | int | bool | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +53,7 @@ class Site:
 
 
 @dataclass(frozen=True, slots=True)
-class CabSetup:
+class VehicleSetup:
     name: str
     site: Site
     own: Placement
@@ -64,14 +66,24 @@ class CabSetup:
     gap: float
     critical_distance: float
     promise_horizon: float
+
+
+@dataclass(frozen=True, slots=True)
+class CabSetup(VehicleSetup):
     role: Literal["cab"] = "cab"
+
+
+@dataclass(frozen=True, slots=True)
+class TrainSetup(VehicleSetup):
+    train: TrainType  # the model that its controller works from; `own.type` bounds the real train
+    role: Literal["train"] = "train"
 
 
 @dataclass(frozen=True, slots=True)
 class TrackSetup:
     name: str
     site: Site
-    fleet: tuple[Placement, ...]  # front to back
+    fleet: tuple[Placement, ...]  # the cabs, front to back
     role: Literal["track"] = "track"
 
 
@@ -80,7 +92,8 @@ class ControlRoomSetup:
     name: str
     site: Site
     fleet: tuple[Placement, ...]  # front to back
+    stock: dict[str, Stock] = field(default_factory=dict)  # to plan with, for each vehicle
     role: Literal["control_room"] = "control_room"
 
 
-Setup = CabSetup | TrackSetup | ControlRoomSetup
+Setup = CabSetup | TrainSetup | TrackSetup | ControlRoomSetup

@@ -27,6 +27,15 @@ class Encoder:
 
 
 @dataclass(slots=True)
+class CarReadings:
+    """A long train's cars, from the front. The speed of a locomotive that is cut off is None."""
+
+    locomotive_speeds: tuple[float | None, ...]
+    speeds: tuple[float, ...] = ()  # these two only for a controller that has every car measured
+    stretches: tuple[float, ...] = ()
+
+
+@dataclass(slots=True)
 class Readings:
     """A vehicle's instruments. A sensor is None between samples, when dead, and when its target is too near."""
 
@@ -40,6 +49,8 @@ class Readings:
     stop: bool  # the on-board emergency switch ...
     stop_stamp: int  # ... and the tick at which it last moved
     promises: tuple[Promise, ...]  # held by the watchdog, so they outlive a restart
+    wind: float = 0.0  # a train's anemometer; positive against it
+    cars: CarReadings | None = None
 
 
 @dataclass(slots=True)
@@ -55,6 +66,10 @@ class Command:
     gap_source: Source | None = None
     safe_gap: float | None = None
     supervised: bool = False  # the supervisor overrode the controller
+    reference_speed: float | None = None
+    notch: int | None = None
+    efforts: tuple[float, ...] = ()  # not for the record: a long train's `thrust`, car by car
+    fences: tuple[int, ...] = ()  # the first car of each group that shares a signal
 
 
 @dataclass(slots=True)
@@ -67,12 +82,32 @@ class Feed:
 
 
 @dataclass(slots=True)
+class Journey:
+    """A trip to plan. Without a `time` it is the fastest run; if `steady`, it meets the time at one speed."""
+
+    end: float
+    time: float | None = None
+    end_speed: float = 0.0
+    dwell: float = 0.0
+    steady: bool = False
+
+
+@dataclass(slots=True)
 class OperatorAction:
     """Something done at the control room's desk. No `vehicles` means the whole fleet."""
 
-    do: Literal["set_speed", "form_convoy", "dissolve_convoy", "hand_over_master", "emergency_stop", "resume"]
+    do: Literal[
+        "set_speed",
+        "form_convoy",
+        "dissolve_convoy",
+        "hand_over_master",
+        "emergency_stop",
+        "resume",
+        "follow_plan",
+    ]
     vehicles: tuple[str, ...] = ()
     speed: float = 0.0
+    journey: Journey | None = None
 
 
 @dataclass(slots=True)

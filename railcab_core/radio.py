@@ -14,6 +14,7 @@ from typing import Literal
 TRACK = "track"
 CONTROL_ROOM = "control_room"
 NEVER = -1  # the stamp of something that has not happened
+PROFILE_PIECE = 5  # waypoints in one message, which fits a modem's frame
 
 Role = Literal["none", "front", "rear"]
 Source = Literal["radio", "radar", "infrared", "ultrasonic"]
@@ -113,6 +114,7 @@ class Order:
     elect: bool = False  # the members fill a loop, so any of them can lead
     convoy_stamp: int = NEVER
     master_stamp: int = NEVER
+    plan_stamp: int = NEVER  # the vehicle fetches that plan, and follows it unless `speed_stamp` is newer
     kind: Literal["order"] = "order"
 
 
@@ -163,4 +165,40 @@ class StatorNotice:
     kind: Literal["stator_notice"] = "stator_notice"
 
 
-Message = Beacon | Order | Bid | Lineup | StatorRequest | StatorNotice
+@dataclass(slots=True)
+class Waypoint:
+    """A point of a plan. `time` is in seconds of the run; `effort` is the share of full thrust from here on."""
+
+    position: float
+    speed: float
+    time: float
+    effort: float
+
+
+@dataclass(slots=True)
+class ProfileRequest:
+    """A vehicle asks for the plan with this stamp, from waypoint `first` on, until it has all of it."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    plan: int
+    first: int
+    kind: Literal["profile_request"] = "profile_request"
+
+
+@dataclass(slots=True)
+class Profile:
+    """A piece of the operational profile: waypoints from number `first` on, of `total`."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    plan: int
+    first: int
+    total: int
+    points: tuple[Waypoint, ...]
+    kind: Literal["profile"] = "profile"
+
+
+Message = Beacon | Order | Bid | Lineup | StatorRequest | StatorNotice | ProfileRequest | Profile

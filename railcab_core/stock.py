@@ -1,6 +1,6 @@
 """A vehicle as one mass, which is how the planner and a conventional train see it.
 
-    inertia·mass·dv/dt = thrust − brakes − (r₀ + r₁·v + r₂·v²) − mass·gravity·(gradient + curve)
+inertia·mass·dv/dt = thrust − brakes − (r₀ + r₁·v + r₂·v²) − mass·gravity·(gradient + curve)
 """
 
 from bisect import bisect_right

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from railcab_core.approach import approach
 from railcab_core.commissioning import ControllerChoice
+from railcab_core.parameters import parameter
 
 SMALL_LAG = 0.04  # m; assumed
 
@@ -31,15 +33,6 @@ class Controller(Protocol):
     def acceleration(self, situation: Situation) -> float: ...
 
 
-def approach(distance: float, deceleration: float, base: float) -> tuple[float, float]:
-    """The speed w above `base` that `deceleration` sheds within `distance`, and its slope dw/d(distance).
-
-    (base + w)² = base² + 2·deceleration·distance
-    """
-    speed = math.sqrt(max(base * base + 2.0 * deceleration * distance, 1e-6))
-    return speed - base, deceleration / speed
-
-
 @dataclass(slots=True)
 class BrakingDistance:
     """The reference of Henke and others: s₂ = s₁ − Δs − (v₂²/2a₂ − v₁²/2a₁).
@@ -50,10 +43,10 @@ class BrakingDistance:
     acceleration makes a disturbance shrink from cab to cab.
     """
 
-    position_gain: float = 0.6  # 1/s
-    speed_gain: float = 2.0  # 1/s
-    leader_weight: float = 0.8
-    deceleration: float = 0.4  # relative to the vehicle ahead, when closing up or dropping back
+    position_gain: float = parameter(0.6, 1e-6, 1e6)  # 1/s
+    speed_gain: float = parameter(2.0, 1e-6, 1e6)  # 1/s
+    leader_weight: float = parameter(0.8, 0.0, 1.0)
+    deceleration: float = parameter(0.4, 1e-6, 1e6, "m/s²")  # relative, when closing up or dropping back
 
     def acceleration(self, situation: Situation) -> float:
         s = situation

@@ -1,11 +1,16 @@
 """Speed control: the target speed, the speed limits ahead, and the stop before a buffer."""
 
 import math
+from dataclasses import replace
 
+from railcab_core.approach import stop_within
+from railcab_core.cab import CabType
 from railcab_core.commissioning import CabSetup
 from railcab_core.odometry import Odometry
+from railcab_core.profile import Guidance
 from railcab_core.route import Route
-from railcab_node.controllers import approach
+from railcab_core.stock import Stock
+from railcab_core.train import cab_stock
 
 # All assumed.
 SPEED_GAIN = 1.0  # 1/s
@@ -18,6 +23,16 @@ SETTLING_TIME = 4.0  # s by which a lower limit is reached early
 BUFFER_CLEARANCE = 1.0  # m
 
 
+def gentle_stock(cab: CabType) -> Stock:
+    """A cab to plan for: one that can lead a convoy, and has something in hand to make up time."""
+    return replace(
+        cab_stock(cab),
+        max_thrust=0.85 * cab.max_thrust,
+        max_acceleration=0.8 * CONVOY_ACCELERATION,
+        max_deceleration=0.8 * PLANNED_DECELERATION,
+    )
+
+
 class Cruise:
     def __init__(self, setup: CabSetup, route: Route) -> None:
         self._cab = setup.own.type
@@ -25,15 +40,23 @@ class Cruise:
         self._route = route
         self._last = 0.0
 
-    def acceleration(self, own: Odometry, target: float, most: float, leading: bool) -> float:
+    def acceleration(
+        self, own: Odometry, target: float, most: float, leading: bool, plan: Guidance | None
+    ) -> float:
         """`most` is what full thrust gives here. A cab that is `leading` others drives gently."""
         # The speed that the commands under way will have made.
         speed = own.speed + self._last * self._cab.actuator_delay
-        wanted = SPEED_GAIN * (min(target, self._allowed(own)) - speed)
-        if target <= 0.0:
+        wanted = SPEED_GAIN * (target - speed)
+        halt = math.inf if self._route.loop else self._route.length - BUFFER_CLEARANCE
+        if plan is not None:
+            wanted += plan.acceleration if target >= plan.catch_up() else 0.0
+            halt = min(halt, plan.halt)
+        elif target <= 0.0:
             wanted -= 0.1  # come to rest, rather than creep towards it
-        if not self._route.loop:
-            wanted = min(wanted, self._before_buffer(own))
+        wanted = min(wanted, SPEED_GAIN * (self._allowed(own) - speed))
+        if halt < math.inf:
+            room = halt - own.position - own.position_error
+            wanted = min(wanted, stop_within(room, own.speed, PLANNED_DECELERATION, SPEED_GAIN))
         if not leading:
             return min(most, max(-SERVICE_DECELERATION, wanted))
         most = min(CONVOY_ACCELERATION, most * CONVOY_THRUST_SHARE if most > 0.0 else most)
@@ -55,10 +78,3 @@ class Cruise:
                 allowed, math.sqrt(limit * limit + 2 * PLANNED_DECELERATION * max(0.0, begin - lead))
             )
         return allowed * (1.0 - self._cab.encoder_drift)
-
-    def _before_buffer(self, own: Odometry) -> float:
-        room = self._route.length - BUFFER_CLEARANCE - own.position - own.position_error
-        if room < 0.02:
-            return -PLANNED_DECELERATION - SPEED_GAIN * own.speed
-        speed, slope = approach(room, PLANNED_DECELERATION, PLANNED_DECELERATION / SPEED_GAIN)
-        return SPEED_GAIN * (speed - own.speed) - slope * own.speed

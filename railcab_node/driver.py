@@ -5,11 +5,12 @@ follower first coasts, while that follower, hearing of the failure, drops back.
 """
 
 import math
-import traceback
 from dataclasses import dataclass
 
 from railcab_core.commissioning import CabSetup
+from railcab_core.failure import controller_note
 from railcab_core.plant import FULL_BRAKE, Note
+from railcab_core.profile import PlanFollower
 from railcab_core.radio import Beacon
 from railcab_core.route import Route
 from railcab_core.safety.guard import Guard
@@ -23,6 +24,7 @@ LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
 LOOSE_HEADWAY = 0.6  # ... this many seconds
 DROP_BACK_TIME = 8.0  # s that a failed cab waits for its follower at most
 NEARBY = 50.0  # m within which a follower is worth driving gently for
+STOP_TOLERANCE = 2.0  # m
 HOLD = -0.3  # m/s²: keeps the brake on at rest
 
 
@@ -52,6 +54,8 @@ class Driver:
         self._braking = False
         self.failed = False  # the controller has, and is not asked again
         self.lag = 0.0
+        self.reference: float | None = None  # the plan's speed
+        self.follower = PlanFollower(setup.name, setup.site.step, STOP_TOLERANCE)
         self.cruise = Cruise(setup, route)
         self.controller = build_controller(setup.controller)
 
@@ -69,15 +73,21 @@ class Driver:
             return False
         return behind is None or (behind.gap is not None and behind.gap < NEARBY)
 
-    def acceleration(self, target: float, most: float, heard: Neighbours, notes: list[Note]) -> float:
+    def acceleration(
+        self, tick: int, target: float, most: float, heard: Neighbours, notes: list[Note]
+    ) -> float:
         own, ahead, cab = self._own, self._ahead, self._setup.own.type
         coupled = self.coupled()
+        plan = None if self._convoy.place else self.follower.guide(tick, own.position, own.speed)
+        self.reference = None if plan is None else plan.speed
         if self._convoy.place:
             target = cab.max_speed
+        elif plan is not None:
+            target = plan.catch_up()
         if ahead.source is None:
             target = min(target, self._guard.speed_on_sight())
         wanted = self.cruise.acceleration(
-            own, target, most, self.followed(heard.behind) and not self.in_tow()
+            own, target, most, self.followed(heard.behind) and not self.in_tow(), plan
         )
         self.lag = 0.0
         if ahead.source is not None:
@@ -107,12 +117,10 @@ class Driver:
             answer = float(self.controller.acceleration(situation))
             if not math.isnan(answer):
                 return max(answer, FULL_BRAKE)
-            cause = "it returned NaN"
+            notes.append(controller_note(ValueError("it returned NaN")))
         except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            cause = f"{frame.filename}:{frame.lineno}: {type(error).__name__}: {error}"
+            notes.append(controller_note(error))
         self.failed = True
-        notes.append(Note("controller", f"stopping, as the controller failed: {cause}"))
         return FULL_BRAKE
 
     def _situation(self, heard: Neighbours, coupled: bool) -> Situation:

@@ -1,6 +1,7 @@
 """One cab's on-board computer. Each tick: listen, estimate, decide, command, speak."""
 
 from railcab_core.commissioning import CabSetup
+from railcab_core.orders import StandingOrders
 from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs, Readings
 from railcab_core.radio import (
     CONTROL_ROOM,
@@ -10,6 +11,7 @@ from railcab_core.radio import (
     Lineup,
     Message,
     Order,
+    Profile,
     StatorNotice,
     Status,
 )
@@ -19,7 +21,6 @@ from railcab_node.convoy import Convoy
 from railcab_node.drive import Drive
 from railcab_node.driver import Driver, Neighbours
 from railcab_node.estimation import GapEstimator
-from railcab_node.orders import StandingOrders
 
 
 class Cab:
@@ -59,7 +60,7 @@ class Cab:
         )
         if lookout is not None and self.own.valid:
             self.ahead.update(tick, self.own, lookout.echoes, heard.ahead)
-        status = self._status(readings)
+        status = self.orders.status(self.own.valid, self.driver.failed, readings.drive_ok)
         outputs.command = self._command(tick, status, heard, outputs.notes)
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
             self._speak(outputs, status, readings.charge)
@@ -77,6 +78,9 @@ class Cab:
         elif isinstance(message, Order):
             self.orders.on_order(message)
             self.convoy.on_order(message, charge)
+            self.driver.follower.on_order(message)
+        elif isinstance(message, Profile):
+            self.driver.follower.on_profile(message)
         elif isinstance(message, Bid):
             self.convoy.on_bid(message)
         elif isinstance(message, Lineup):
@@ -85,15 +89,6 @@ class Cab:
     def _fresh(self, name: str | None, tick: int) -> Beacon | None:
         beacon = self._heard.get(name or "")
         return beacon if beacon and tick - beacon.tick <= self._stale and beacon.located else None
-
-    def _status(self, readings: Readings) -> Status:
-        if not self.own.valid:
-            return "encoder_fault"
-        if self.driver.failed:
-            return "controller_fault"
-        if not self.orders.current:
-            return "starting"
-        return "ok" if readings.drive_ok else "drive_fault"
 
     def _command(self, tick: int, status: Status, heard: Neighbours, notes: list[Note]) -> Command:
         drive, driver, guard, convoy = self.drive, self.driver, self.guard, self.convoy
@@ -105,7 +100,7 @@ class Cab:
         if self.orders.stop or status in ("encoder_fault", "controller_fault"):
             wanted = FULL_BRAKE
         else:
-            wanted = driver.acceleration(self.orders.target_speed, most, heard, notes)
+            wanted = driver.acceleration(tick, self.orders.target_speed, most, heard, notes)
             wanted = wanted if cap is None or wanted < cap else cap
         # A promise is renewed just before a beacon, so that the watchdog has it when it is sent.
         renew = (tick + 1) % self._period == 0 and status == "ok" and not self.orders.stop
@@ -122,6 +117,7 @@ class Cab:
             self.ahead.source,
             self._safe_gap(),
             permit.supervised,
+            driver.reference,
         )
 
     def _safe_gap(self) -> float | None:
@@ -132,6 +128,7 @@ class Cab:
         self._next_beacon = (tick // self._period + 1) * self._period
         self._note_changes(outputs.notes, status)
         outputs.radio.extend(convoy.speak(tick))
+        outputs.radio.extend(self.driver.follower.speak(tick))
         need = drive.need(own.speed, charge)
         outputs.radio.append(
             Beacon(
@@ -174,12 +171,7 @@ class Cab:
         return tuple(other for other in dict.fromkeys(audience) if other and other != name)
 
     def _note_changes(self, notes: list[Note], status: Status) -> None:
-        was, stopped = self._announced
-        self._announced = (status, self.orders.stop)
-        if status != was:
-            notes.append(Note("status", f"status: {status.replace('_', ' ')}"))
-        if self.orders.stop != stopped:
-            notes.append(Note("emergency", "stopping in an emergency" if self.orders.stop else "resuming"))
+        self._announced = self.orders.note_changes(self._announced, status, notes)
         if self.convoy.lineup != self._lineup:
             self._lineup = self.convoy.lineup
             joined = f"{self.convoy.role} in the convoy led by {self.convoy.leader}"

@@ -75,16 +75,31 @@ def _progress_bar(scenario: Scenario, endless: bool) -> "tqdm[Any]":
     )
 
 
+def _saving(saving: dict[str, Any] | None) -> str | None:
+    if saving is None or saving["share"] is None:
+        return None
+    return f"{saving['share']:.1%} on steady driving, which takes {saving['steady_energy_mj']:.3f} MJ"
+
+
 def _describe(summary: dict[str, Any]) -> Iterator[str]:
     yield f"{summary['verdict'].upper()}: {summary['name']} (mode {summary['mode']}, seed {summary['seed']})"
     for reason in summary["reasons"]:
         yield f"  {reason}"
     radio = summary["radio"]
     energies = [vehicle["energy_mj"] for vehicle in summary["vehicles"].values()]
+    fuel = [vehicle["fuel_litres"] for vehicle in summary["vehicles"].values() if vehicle.get("fuel_litres")]
+    arrivals = [
+        f"{name} at {v['arrival_time']:g} s" + (f" ({v['lateness']:+.1f} s)" if "lateness" in v else "")
+        for name, v in summary["vehicles"].items()
+        if "arrival_time" in v
+    ]
     figures = {
         "collisions": summary["collisions"],
         "smallest gap": None if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",
         "energy": None if None in energies else f"{sum(energies):.3f} MJ",
+        "saving": _saving(summary.get("saving")),
+        "fuel": f"{sum(fuel):.1f} l" if fuel else None,
+        "arrival": ", ".join(arrivals) or None,
         "radio": f"{radio['sent']:,} sent, {radio['delivered']:,} delivered, {radio['lost']:,} lost",
         "simulated": f"{summary['sim_seconds']:g} s in {summary['wall_seconds']:.1f} s",
         "late ticks": summary.get("late_ticks"),

@@ -17,6 +17,7 @@ class Quantity:
     label: str
     unit: float = 1.0  # the label's unit, in SI
     with_zero: bool = True  # or the noise on a steady value would fill the axes
+    against: str | None = None  # a column to draw dashed beside it
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class LinePanel:
         figure, stacked = plotter.figure(heights, plotter.legend(plotter.fleet))
         for axes, quantity in zip(stacked, shown, strict=True):
             plotter.lines(axes, quantity.column, plotter.fleet, quantity.unit)
+            if quantity.against in numbers:
+                plotter.lines(axes, str(quantity.against), plotter.fleet, quantity.unit, dashed=True)
             if quantity.with_zero:
                 axes.update_datalim([(0, 0)], updatex=False)
             axes.set_ylabel(quantity.label)
@@ -72,8 +75,11 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
     LinePanel(
         "speed",
         "Speed",
-        "True speed, and the acceleration from all forces.",
-        (Quantity("speed", "Speed (m/s)"), Quantity("acceleration", "Accel. (m/s²)")),
+        "True speed, with any plan or reference dashed, and the acceleration from all forces.",
+        (
+            Quantity("speed", "Speed (m/s)", against="reference_speed"),
+            Quantity("acceleration", "Accel. (m/s²)"),
+        ),
     ),
     LinePanel(
         "distance",
@@ -120,6 +126,7 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
         "The motor's thrust, negative when it brakes, and the mechanical brake.",
         (Quantity("thrust", "Thrust (kN)", 1000.0), Quantity("brake_force", "Brake (kN)", 1000.0)),
     ),
+    LinePanel("notch", "Notch", "The handle position advised to the driver.", (Quantity("notch", "Notch"),)),
     LinePanel(
         "promise",
         "Promised braking",

@@ -24,9 +24,15 @@ _TOTALS = {
     "distance": ("Distance (m)", 1.0),
     "energy_mj": ("Energy (MJ)", 1.0),
     "final_charge": ("Final charge (%)", 0.01),
+    "effort_mj": ("Effort (MJ)", 1.0),
+    "peak_coupler_force": ("Peak coupler force (kN)", 1000.0),
+    "mean_speed_error": ("Mean speed error (m/s)", 1.0),
+    "fuel_litres": ("Fuel (l)", 1.0),
+    "arrival_time": ("Arrival (s)", 1.0),
+    "lateness": ("Late by (s)", 1.0),
 }
 _ENERGY_TERMS = {
-    "supply_mj": "Supplied by the track",
+    "supply_mj": "Supplied",
     "battery_mj": "Gained by the batteries",
     "kinetic_mj": "Gained as speed",
     "potential_mj": "Gained as height",
@@ -34,6 +40,7 @@ _ENERGY_TERMS = {
     "brake_mj": "Mechanical brakes",
     "stator_loss_mj": "Stator copper losses",
     "secondary_loss_mj": "Secondary copper losses",
+    "drive_loss_mj": "Trains' engines and drives",
     "auxiliary_mj": "Auxiliary loads",
     "dumped_mj": "Dumped with a full battery",
 }

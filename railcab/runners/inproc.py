@@ -3,16 +3,21 @@
 import os
 import time
 from collections.abc import Callable
+from typing import Protocol
 
 from railcab.nodes import Host
-from railcab.recording import Recorder
 from railcab.runners.failure import NodeError, describe_failure
 from railcab.runners.interrupt import deferred_interrupt
 from railcab.runners.outcome import Outcome
+from railcab.trace import Event, Row
 from railcab.world import World
 
 
-def run_inproc(world: World, recorder: Recorder, progress: Callable[[int], None] | None) -> Outcome:
+class Sink(Protocol):
+    def record(self, rows: list[Row], events: list[Event]) -> None: ...
+
+
+def run_inproc(world: World, recorder: Sink, progress: Callable[[int], None] | None) -> Outcome:
     """Step until the scenario ends, a node raises or the user interrupts. `progress` gets ticks done."""
     processes = dict.fromkeys(["world", *world.setups], os.getpid())
     started = time.perf_counter()

@@ -1,11 +1,21 @@
 """Whether a scenario's parts fit one another. Paths in problems start at the scenario's root."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+from control_room.dispatch import make_plan
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem
-from railcab.scenario.events import ScenarioEvent, SetSpeed, StatorFault
+from railcab.scenario.events import (
+    FollowPlan,
+    FormConvoy,
+    HandOverMaster,
+    ScenarioEvent,
+    SetSpeed,
+    StatorFault,
+)
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.track import Track
@@ -66,9 +76,40 @@ def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], t
         _check_names(_names(keys, ("between", "from", "to", "node")), nodes, "node", index)
         if isinstance(event, SetSpeed):
             fleet[event.vehicle].check_speed(event.speed, "events", index, "speed")
+        if isinstance(event, FormConvoy | HandOverMaster):
+            for name, path in _names(keys, ("vehicle", "vehicles")):
+                if fleet[name].is_train:
+                    raise Problem(f"{name!r} is a train, and {event.do} is for cabs.", "events", index, *path)
+        if isinstance(event, FollowPlan):
+            _check_plan(event, fleet[event.vehicle], track, index)
         if isinstance(event, StatorFault) and event.end > track.length:
             message = f"{event.end:g} m is off the track. Use at most its length, {track.length:.12g} m."
             raise Problem(message, "events", index, "end")
+
+
+def _check_plan(event: FollowPlan, vehicle: Vehicle, track: Track, index: int) -> None:
+    """A plan from the start can be judged now. A later one depends on where the vehicle is by then."""
+    from control_room.planning import PlanError
+
+    vehicle.check_speed(event.end_speed, "events", index, "end_speed")
+    if event.time is None and (event.steady or event.compare):
+        raise Problem("steady driving needs a 'time' to meet. Add one.", "events", index)
+    journey = event.journey(track, vehicle.position)
+    if journey.end <= vehicle.position or (journey.end > track.length and not track.loop):
+        message = f"the end must lie on the track, beyond {vehicle.id!r} at {vehicle.position:g} m."
+        raise Problem(message, "events", index, "end")
+    if event.at > 0.0:
+        return
+    try:
+        fastest = replace(journey, time=None)
+        shortest = make_plan(
+            track, vehicle.planning_stock(), fastest, vehicle.position, vehicle.speed
+        ).running_time
+    except PlanError as error:
+        raise Problem(str(error), "events", index) from None
+    if event.time is not None and event.time < shortest:
+        message = f"{event.time:g} s is too short. The shortest possible time is {math.ceil(shortest * 10) / 10:g} s."
+        raise Problem(message, "events", index, "time")
 
 
 _Named = Iterator[tuple[str, tuple[str | int, ...]]]  # a name, and its path within an event

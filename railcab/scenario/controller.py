@@ -1,22 +1,24 @@
-"""A distance controller with its parameters."""
+"""A controller with its parameters."""
 
 import dataclasses
-from typing import Annotated
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from railcab.reading.schema import check_keys, choose, quantity
+from railcab.reading.hints import show, suggest
+from railcab.reading.schema import Problem, check_keys, choose, quantity, whole
 from railcab_core.commissioning import ControllerChoice
 from railcab_node.controllers import CONTROLLERS
+from train_node.controllers import TRAIN_CONTROLLERS
 
 DEFAULT_CONTROLLER = ControllerChoice().name
+_ANY_NUMBER = ("", -1e9, 1e9)
 
 
 class ControllerSpec(BaseModel):
     """Which keys there are beside `name` depends on the controller. All are filled in."""
 
     model_config = ConfigDict(extra="allow", frozen=True)
-    __pydantic_extra__: dict[str, Annotated[float, quantity("", 1e-6, 1e6)]]
 
     name: str = DEFAULT_CONTROLLER
 
@@ -24,11 +26,41 @@ class ControllerSpec(BaseModel):
     @classmethod
     def _fill(cls, data: object) -> object:
         given = data if isinstance(data, dict) else {"name": data}
-        name = choose(given.get("name", DEFAULT_CONTROLLER), CONTROLLERS, "controller", "name")
-        fields = dataclasses.fields(CONTROLLERS[name])
-        defaults = {f.name: f.default for f in fields if f.init and isinstance(f.default, float)}
-        check_keys(given, ["name", *defaults], {})
-        return defaults | given | {"name": name}
+        known = CONTROLLERS | TRAIN_CONTROLLERS
+        name = choose(given.get("name", DEFAULT_CONTROLLER), known, "controller", "name")
+        declared = dataclasses.fields(known[name]) if dataclasses.is_dataclass(known[name]) else ()
+        fields = {f.name: f for f in declared if f.init and isinstance(f.default, float | int | str)}
+        check_keys(given, ["name", *fields], {})
+        return {"name": name} | {
+            key: _read(field, given.get(key, field.default)) for key, field in fields.items()
+        }
+
+    def check_kind(self, train: bool, *path: str) -> None:
+        fitting = TRAIN_CONTROLLERS if train else CONTROLLERS
+        if self.name not in fitting:
+            kind = (
+                "cabs, and this is a train" if train else "trains: give it as that train's own 'controller'"
+            )
+            raise Problem(f"the controller {self.name!r} is for {kind}. {suggest('', fitting)}", *path)
 
     def build(self) -> ControllerChoice:
-        return ControllerChoice(self.name, dict(self.__pydantic_extra__))
+        return ControllerChoice(self.name, dict(self.__pydantic_extra__ or {}))
+
+
+def _read(field: "dataclasses.Field[Any]", value: object) -> object:
+    """A value of the default's type."""
+    default, written = field.default, str(value).strip()
+    choices = (True, False) if isinstance(default, bool) else field.metadata.get("choices")
+    if choices is not None:
+        spellings = {str(choice).casefold(): choice for choice in choices}
+        if written.casefold() not in spellings:
+            raise Problem(f"found {show(value)}. {suggest(written, spellings)}", field.name)
+        return spellings[written.casefold()]
+    if isinstance(default, str):
+        return written
+    unit, low, high = field.metadata.get("range", _ANY_NUMBER)
+    parse: Any = (whole(int(low), int(high)) if isinstance(default, int) else quantity(unit, low, high)).func
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise Problem(str(error), field.name) from None

@@ -9,6 +9,8 @@ from railcab.reading.hints import suggest
 from railcab.reading.schema import Model, Problem, Text, choose, one_of, quantity
 from railcab.scenario.fields import Distance, Duration, Latency, Share, Speed, Time
 from railcab.scenario.radio_trace import RadioTrace
+from railcab_core.plant import Journey
+from railcab_core.track import Track
 
 Sensor = Literal["radar", "infrared", "ultrasonic", "encoder"]
 SensorMode = Literal["dead", "stuck", "bias"]
@@ -49,6 +51,32 @@ class DissolveConvoy(Timed):
 class HandOverMaster(Timed):
     do: Literal["hand_over_master"] = "hand_over_master"
     vehicle: Text
+
+
+class FollowPlan(Timed):
+    """`time` counts from `at`."""
+
+    synonyms: ClassVar[Mapping[str, str]] = {
+        "to": "end",
+        "destination": "end",
+        "duration": "time",
+        "for": "time",
+    }
+
+    do: Literal["follow_plan"] = "follow_plan"
+    vehicle: Text
+    end: Distance | None = None
+    time: Duration | None = None
+    end_speed: Speed = 0.0
+    dwell: Time = 0.0
+    steady: bool = False
+    compare: bool = False  # afterwards, simulate the same with `steady`
+
+    def journey(self, track: Track, position: float) -> Journey:
+        """By default to the last stop or the end of an open track, and once round a loop."""
+        last = track.stops[-1] if track.stops and track.stops[-1] > position else track.length
+        end = self.end if self.end is not None else position + track.length if track.loop else last
+        return Journey(end, self.time, self.end_speed, self.dwell, self.steady)
 
 
 class EmergencyStop(Timed):
@@ -143,6 +171,7 @@ ScenarioEvent = (
     | FormConvoy
     | DissolveConvoy
     | HandOverMaster
+    | FollowPlan
     | EmergencyStop
     | Resume
     | RadioLoss

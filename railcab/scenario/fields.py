@@ -1,6 +1,6 @@
 """Kinds of value that several parts of a scenario share. The limits are far beyond real use."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from railcab.reading.schema import quantity
 
@@ -16,3 +16,13 @@ Length = Annotated[float, quantity("m", 0.001, MAX_METRES)]
 Speed = Annotated[float, quantity("m/s", 0.0, MAX_SPEED)]
 TopSpeed = Annotated[float, quantity("m/s", 0.1, MAX_SPEED)]
 Share = Annotated[float, quantity("", 0.0, 1.0)]
+
+
+def overlay(sheet: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """A built-in data sheet with the user's values laid over it, at any depth."""
+    nested = {
+        k: overlay(sheet[k], v)
+        for k, v in given.items()
+        if isinstance(v, dict) and isinstance(sheet.get(k), dict)
+    }
+    return sheet | given | nested

@@ -17,7 +17,9 @@ from railcab.scenario.tracks import TrackSpec
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.commissioning import Safety
 from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.train import MAX_WIND
 
+MAX_CAB_STEP = 0.1  # s
 VERSION = 1
 MAX_VEHICLES = 5000
 
@@ -58,13 +60,14 @@ class Scenario(Model):
     name: Text = "scenario"
     description: Text = Field(default_factory=str)
     duration: Duration
-    step: Annotated[float, quantity("s", 0.005, 0.1)] = 0.05
+    step: Annotated[float, quantity("s", 0.005, 1.0)] = 0.05
     seed: Annotated[int, whole(0, 2**64 - 1)] = 1
     track: TrackSpec
     safety: Annotated[Safety, one_of(get_args(Safety), "safety rule")] = "contract"
     convoy: Convoy = Field(default_factory=Convoy)
     radio: Radio = Field(default_factory=Radio)
     modems: Modems | None = None
+    wind: Annotated[float, quantity("m/s", -MAX_WIND, MAX_WIND)] = 0.0
     vehicles: list[Vehicle] = Field(min_length=1, max_length=MAX_VEHICLES)
     events: list[TaggedEvent] = Field(default_factory=list)
     expect: Expect = Field(default_factory=Expect)
@@ -92,6 +95,11 @@ class Scenario(Model):
     def _check_whole(self) -> Self:
         if self.duration < self.step:
             raise Problem(f"this is less than one step. Use at least {self.step:g} s.", "duration")
+        if self.step > MAX_CAB_STEP and not all(vehicle.is_train for vehicle in self.vehicles):
+            raise Problem(
+                f"cabs need a step from 0.005 to {MAX_CAB_STEP:g} s. Only trains take longer ones.", "step"
+            )
+        self.convoy.controller.check_kind(False, "convoy", "controller")
         track = self.track.build()
         check_fleet(self.vehicles, track)
         check_events(self.events, self.vehicles, track)

@@ -6,15 +6,22 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from railcab.reading.hints import show
 from railcab.reading.schema import Model, Problem, Text, choose, quantity
 from railcab.scenario.controller import ControllerSpec
-from railcab.scenario.fields import Distance, Speed, TopSpeed
+from railcab.scenario.fields import Distance, Speed, TopSpeed, overlay
+from railcab.scenario.trains import OWN_TRAIN, Mismatch, TrainSpec
 from railcab_core.cab import CAB_TYPES, CabType, RangeSensor
+from railcab_core.commissioning import ControllerChoice
 from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.stock import Stock
+from railcab_core.train import TRAIN_TYPES, TrainType
+from railcab_node.cruise import gentle_stock
+from train_node.controllers import DEFAULT_CONTROLLER as DEFAULT_TRAIN_CONTROLLER
 
+PLANNED_BRAKING = 0.4  # of a train's emergency deceleration; assumed
 DEFAULT_TYPE = "railcab"
 MAX_ID_LENGTH = 40
 _OWN_NAMES = (TRACK, CONTROL_ROOM, "world", "broker")
@@ -67,10 +74,7 @@ class CabSpec(Model):
         given = data if isinstance(data, dict) else {"name": data}
         name = choose(given.get("name", DEFAULT_TYPE), CAB_TYPES, "vehicle type", "name")
         sheet = {k: v for k, v in dataclasses.asdict(CAB_TYPES[name]).items() if k in cls.model_fields}
-        for key, value in given.items():
-            nested = isinstance(value, dict) and isinstance(sheet.get(key), dict)
-            sheet[key] = sheet[key] | value if nested else value
-        return sheet | {"name": name}
+        return overlay(sheet, given) | {"name": name}
 
     def build(self) -> CabType:
         sheet = self.model_dump(exclude={"name"})
@@ -80,16 +84,28 @@ class CabSpec(Model):
         return dataclasses.replace(CAB_TYPES[self.name], **(sheet | sensors))
 
 
+def _read_type(data: object) -> object:
+    if isinstance(data, CabSpec | TrainSpec):
+        return data
+    given = data if isinstance(data, dict) else {"name": data}
+    name = given.get("name", OWN_TRAIN if "stock" in given else DEFAULT_TYPE)
+    name = choose(name, [*CAB_TYPES, *TRAIN_TYPES, OWN_TRAIN], "vehicle type", "name")
+    return (CabSpec if name in CAB_TYPES else TrainSpec).model_validate(given | {"name": name})
+
+
 class Vehicle(Model):
     synonyms: ClassVar[Mapping[str, str]] = {"name": "id", "velocity": "speed", "battery": "charge"}
 
     id: Text
-    type: CabSpec = Field(default_factory=lambda: CabSpec.model_validate(DEFAULT_TYPE))
+    type: Annotated[CabSpec | TrainSpec, BeforeValidator(_read_type)] = Field(
+        default_factory=lambda: CabSpec.model_validate(DEFAULT_TYPE)
+    )
     position: Distance
     speed: Speed = 0.0
     charge: Annotated[float, quantity("", 0.0, 1.0)] = 0.8
     target_speed: Speed = 0.0
     controller: ControllerSpec | None = None
+    mismatch: Mismatch | None = None
 
     @model_validator(mode="after")
     def _settle_speeds(self) -> Self:
@@ -97,6 +113,12 @@ class Vehicle(Model):
             self.__dict__["target_speed"] = self.speed  # the model is frozen
         self.check_speed(self.speed, "speed")
         self.check_speed(self.target_speed, "target_speed")
+        if self.controller is not None:
+            self.controller.check_kind(self.is_train, "controller")
+        if self.mismatch is not None and not self.is_train:
+            raise Problem(
+                "only a train can differ from its model. Set a cab's parameters under 'type'.", "mismatch"
+            )
         return self
 
     @field_validator("id")
@@ -120,5 +142,35 @@ class Vehicle(Model):
                 f"{speed:g} m/s is above the top speed of {self.id!r}, {top:g} m/s. {advice}", *path
             )
 
+    @property
+    def is_train(self) -> bool:
+        return isinstance(self.type, TrainSpec)
+
+    def train_type(self) -> TrainType | None:
+        """The model that its controller has."""
+        return self.type.build() if isinstance(self.type, TrainSpec) else None
+
+    def real_train(self) -> TrainType | None:
+        train, error = self.train_type(), self.mismatch
+        return train.mismatched(error.mass, error.resistance) if train and error else train
+
     def cab_type(self) -> CabType:
-        return self.type.build()
+        """For a train, what a supervisor takes it for."""
+        if isinstance(self.type, CabSpec):
+            return self.type.build()
+        train = self.real_train()
+        assert train is not None
+        return train.envelope()
+
+    def planning_stock(self) -> Stock:
+        """What the control room plans with: gentler than the vehicle can be, so that it can follow."""
+        if (train := self.train_type()) is not None:
+            braking = min(
+                PLANNED_BRAKING * train.brake_deceleration, train.stock.max_deceleration or math.inf
+            )
+            return dataclasses.replace(train.stock, length=train.length, max_deceleration=braking)
+        return gentle_stock(self.cab_type())
+
+    def choose_controller(self, for_cabs: ControllerSpec) -> ControllerChoice:
+        default = ControllerSpec.model_validate(DEFAULT_TRAIN_CONTROLLER) if self.is_train else for_cabs
+        return (self.controller or default).build()

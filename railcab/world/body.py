@@ -1,127 +1,52 @@
-"""A cab's true motion, motor and battery.
-
-    m·dv/dt = thrust − brake − resistance − m·g·gradient
-
-Forces are constant while one command acts, and the motion under them is exact. A cab never reverses.
-"""
+"""What the world keeps of any vehicle, and what its instruments and monitors read."""
 
 from railcab.trace import Row
 from railcab.world.actuators import Actuators
 from railcab.world.energy import EnergyAccount
 from railcab.world.stator import Stator
-from railcab_core.cab import GRAVITY
 from railcab_core.commissioning import Placement, Site
-from railcab_core.motor import SYNCHRONISM_TOLERANCE, WAVELENGTH, thrust_constant
-from railcab_core.plant import Command, Feed
+from railcab_core.plant import Feed, Readings
 from railcab_core.route import Route
 
 
-class CabBody:
-    def __init__(self, start: Placement, charge: float, site: Site, route: Route) -> None:
+class Body:
+    def __init__(self, start: Placement, site: Site, route: Route) -> None:
         self.name = start.name
         self.type = start.type
+        self.start = start
         self.position = start.position
         self.speed = start.speed
         self.acceleration = 0.0  # mean over the last tick
         self.hardest_deceleration = 0.0  # at any moment of the last tick
-        self.charge = charge
+        self.charge = 1.0
         self.gap: float | None = None
         self.feed: Feed | None = None
+        self.ranging = True  # it has range sensors
         self.drive_fault = False
         self.spurious_brake = False
         self.actuators = Actuators(site, start.type.actuator_delay)
-        self.start = start
-        self._start_charge = charge
+        self.account = EnergyAccount()
+        self.route = route
         self._step = site.step
-        self._route = route
-        self._constant = thrust_constant(start.type)
-        self._energy = EnergyAccount()
 
     def advance(self, tick: int, t: float, stator: Stator) -> Row:
         """Move on by one tick, and return the row that describes it."""
-        cab, step = self.type, self._step
-        position, speed, charge = self.position, self.speed, self.charge
-        commands = self.actuators.due(tick)
-        latest = self.actuators.latest
-        self.feed, coverage = stator.under(position + speed * step / 2, cab.length)
-        current = frequency = 0.0
-        if self.feed is not None and coverage > 0.0:
-            current, frequency = self.feed.setting.current, self.feed.setting.frequency
-        belief = None if self.drive_fault else latest.stator
-        in_step = belief is not None and abs(belief.frequency - frequency) <= SYNCHRONISM_TOLERANCE
-        pull = self._constant * current * coverage if in_step else 0.0  # newtons per secondary ampere
-        slip = WAVELENGTH * frequency - speed
-        mean_current = mean_brake = mean_copper = self.hardest_deceleration = 0.0
-        for duration, command in commands:
-            secondary = 0.0
-            if belief is not None and belief.current > 1e-6:
-                secondary = self._secondary_current(command, belief.current, pull, slip)
-            copper = cab.secondary_resistance * secondary * secondary
-            brake, distance = self._move(duration, pull * secondary, command.ceiling)
-            supplied = pull * secondary * WAVELENGTH * frequency * duration
-            self._energy.supply += supplied
-            self._energy.secondary_loss += copper * duration
-            self._store(supplied - pull * secondary * distance - copper * duration, duration)
-            share = duration / step
-            mean_current += secondary * share
-            mean_brake += brake * share
-            mean_copper += copper * share
-        self.acceleration = (self.speed - speed) / step
-        thrust = min(cab.max_thrust, max(-cab.max_thrust, pull * mean_current))  # against rounding only
-        promised = [promise.deceleration for promise in self.actuators.promises if promise.until > tick]
-        return Row(
-            t,
-            self.name,
-            position,
-            speed,
-            self.acceleration,
-            self.gap,
-            latest.gap_source,
-            thrust,
-            mean_brake,
-            charge,
-            thrust * slip - mean_copper,
-            current,
-            frequency,
-            mean_current,
-            0.0 if belief is None else belief.frequency - speed / WAVELENGTH,
-            latest.role,
-            self.feed is not None and self.feed.master == self.name,
-            latest.safe_gap,
-            min(promised) if promised else None,
-            latest.supervised or self.actuators.barking,
-        )
+        raise NotImplementedError
 
-    def _secondary_current(
-        self, command: Command, believed_current: float, pull: float, slip: float
-    ) -> float:
-        """What the inverter drives: the current that would give the thrust, cut back to its limits."""
-        cab = self.type
-        limit = min(command.current_limit, cab.max_secondary_current)
-        if pull * limit > cab.max_thrust:
-            limit = cab.max_thrust / pull
-        secondary = min(limit, max(-limit, command.thrust / (self._constant * believed_current)))
-        induced = pull * secondary * slip
-        power = induced - cab.secondary_resistance * secondary * secondary
-        if power > cab.max_transfer_power:
-            return secondary * cab.max_transfer_power / induced
-        if power < 0.0 and self.charge <= 0.0:
-            return 0.0
-        if power < -cab.max_transfer_power:
-            return secondary * cab.max_transfer_power / -power * (1.0 - 1e-12)
-        return secondary
+    def energy(self) -> EnergyAccount:
+        """The account, with what is stored brought up to date."""
+        raise NotImplementedError
 
-    def _move(self, duration: float, thrust: float, ceiling: float) -> tuple[float, float]:
-        """Returns the brake force and the distance run."""
-        cab, route, speed = self.type, self._route, self.speed
-        midway = self.position + speed * duration / 2
-        mean_speed = max(0.0, speed + self.acceleration * duration / 2)
-        resistance = cab.resistance(mean_speed, route.curvature(midway - cab.length / 2), self.gap)
-        force = thrust - resistance - cab.mass * GRAVITY * route.gradient(midway, cab.length)
-        brake = max(0.0, cab.mass * cab.brake_deceleration + min(thrust, 0.0))
-        if not self.spurious_brake:
-            brake = min(brake, max(0.0, force - cab.mass * ceiling))
-        acceleration = (force - brake) / cab.mass
+    def figures(self) -> dict[str, float]:
+        """For the summary."""
+        return {"energy_mj": self.energy().used / 1e6, "distance": self.position - self.start.position}
+
+    def add_readings(self, readings: Readings) -> None:
+        """For a vehicle with more instruments than a cab."""
+
+    def _roll(self, duration: float, acceleration: float) -> float:
+        """Move without reversing. Returns the distance run."""
+        speed = self.speed
         self.speed = speed + acceleration * duration
         if self.speed > 0.0:
             distance = (speed + self.speed) / 2 * duration
@@ -131,29 +56,4 @@ class CabBody:
         if speed > 0.0 and -acceleration > self.hardest_deceleration:
             self.hardest_deceleration = -acceleration
         self.position += distance
-        self._energy.resistance += resistance * distance
-        self._energy.brake += brake * distance
-        return brake, distance
-
-    def _store(self, transferred: float, duration: float) -> None:
-        """A full battery dumps the surplus, and an empty one sheds the auxiliary load."""
-        capacity = self.type.battery_capacity
-        auxiliary = self.type.auxiliary_power * duration
-        stored = self.charge * capacity + transferred - auxiliary
-        self._energy.auxiliary += auxiliary + min(stored, 0.0)
-        self._energy.dumped += max(stored - capacity, 0.0)
-        self.charge = min(1.0, max(0.0, stored / capacity))
-
-    def charge_stator_loss(self, joules: float) -> None:
-        self._energy.supply += joules
-        self._energy.stator_loss += joules
-
-    def energy(self) -> EnergyAccount:
-        cab, route, account = self.type, self._route, self._energy
-        rise = route.mean_height(self.position, cab.length) - route.mean_height(
-            self.start.position, cab.length
-        )
-        account.potential = cab.mass * GRAVITY * rise
-        account.kinetic = cab.mass * (self.speed**2 - self.start.speed**2) / 2
-        account.battery = (self.charge - self._start_charge) * cab.battery_capacity
-        return account
+        return distance

@@ -1,8 +1,24 @@
-"""From a scenario to what each node is told."""
+"""From a scenario to what each node is told, and to the bodies that the world moves."""
+
+from typing import Any
 
 from railcab.scenario import Scenario
-from railcab_core.commissioning import CabSetup, ControlRoomSetup, Placement, Setup, Site, TrackSetup
+from railcab.scenario.vehicles import Vehicle
+from railcab.world.body import Body
+from railcab.world.cab_body import CabBody
+from railcab.world.train_body import TrainBody
+from railcab_core.commissioning import (
+    CabSetup,
+    ControlRoomSetup,
+    Placement,
+    Setup,
+    Site,
+    TrackSetup,
+    TrainSetup,
+    VehicleSetup,
+)
 from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.route import Route
 
 
 def survey(scenario: Scenario) -> Site:
@@ -11,14 +27,14 @@ def survey(scenario: Scenario) -> Site:
 
 
 def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
-    """The cabs, front to back, and then the track controller and the control room."""
+    """The vehicles, front to back, and then the track controller and the control room."""
     vehicles = sorted(scenario.vehicles, key=lambda vehicle: -vehicle.position)
     fleet = tuple(Placement(v.id, v.cab_type(), v.position, v.speed) for v in vehicles)
     ring = site.track.loop and len(fleet) > 1
     convoy = scenario.convoy
     setups: dict[str, Setup] = {}
     for index, vehicle in enumerate(vehicles):
-        setups[vehicle.id] = CabSetup(
+        shared: dict[str, Any] = dict(  # noqa: C408
             name=vehicle.id,
             site=site,
             own=fleet[index],
@@ -26,12 +42,22 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
             lap=site.track.length if ring and not index else 0.0,
             behind=fleet[(index + 1) % len(fleet)].name if index + 1 < len(fleet) or ring else None,
             target_speed=vehicle.target_speed,
-            controller=(vehicle.controller or convoy.controller).build(),
+            controller=vehicle.choose_controller(convoy.controller),
             safety=scenario.safety,
             gap=convoy.gap,
             critical_distance=convoy.critical_distance,
             promise_horizon=convoy.promise_horizon,
         )
-    setups[TRACK] = TrackSetup(TRACK, site, fleet)
-    setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet)
+        train = vehicle.train_type()
+        setups[vehicle.id] = CabSetup(**shared) if train is None else TrainSetup(**shared, train=train)
+    cabs = tuple(cab for cab in fleet if isinstance(setups[cab.name], CabSetup))
+    setups[TRACK] = TrackSetup(TRACK, site, cabs)
+    stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
+    setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock)
     return setups
+
+
+def build_body(scenario: Scenario, vehicle: Vehicle, setup: VehicleSetup, route: Route) -> Body:
+    if (train := vehicle.real_train()) is not None:
+        return TrainBody(setup.own, train, scenario.wind, setup.site, route)
+    return CabBody(setup.own, vehicle.charge, setup.site, route)

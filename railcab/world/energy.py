@@ -15,6 +15,7 @@ class EnergyAccount:
     brake: float = 0.0
     stator_loss: float = 0.0
     secondary_loss: float = 0.0
+    drive_loss: float = 0.0  # in a train's engine, drive and resistors
     auxiliary: float = 0.0
     dumped: float = 0.0  # in the resistor, when the battery is full
 

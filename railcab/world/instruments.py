@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from railcab.scenario import SensorFault
-from railcab.world.body import CabBody
+from railcab.world.body import Body
 from railcab.world.chance import stream
 from railcab_core.cab import RangeSensor
 from railcab_core.plant import Echo, Encoder, Readings
@@ -19,7 +19,7 @@ NO_ECHO = Echo(None)
 class Ranger:
     """One range sensor. Radar also measures the range rate, and sees only along its beam."""
 
-    def __init__(self, name: str, sheet: RangeSensor, body: CabBody, route: Route, seed: int) -> None:
+    def __init__(self, name: str, sheet: RangeSensor, body: Body, route: Route, seed: int) -> None:
         self._sheet = sheet
         self._body = body
         self._route = route
@@ -62,7 +62,7 @@ class Ranger:
 class WheelEncoder:
     """Counts with a fixed scale error, and latches its count at each reference point."""
 
-    def __init__(self, body: CabBody, route: Route, seed: int) -> None:
+    def __init__(self, body: Body, route: Route, seed: int) -> None:
         self._body = body
         self._route = route
         self._random = stream(seed, body.name, "encoder")
@@ -100,7 +100,7 @@ class WheelEncoder:
 
 
 class Instruments:
-    def __init__(self, body: CabBody, route: Route, seed: int) -> None:
+    def __init__(self, body: Body, route: Route, seed: int) -> None:
         cab = body.type
         self._body = body
         self._random = stream(seed, body.name, "accelerometer").random
@@ -120,15 +120,17 @@ class Instruments:
 
     def read(self, t: float, ahead_speed: float) -> Readings:
         body = self._body
-        return Readings(
+        readings = Readings(
             self.encoder.read(),
             body.acceleration + body.type.accelerometer_error * (2.0 * self._random() - 1.0),
-            self.radar.read(t, ahead_speed),
-            self.infrared.read(t, ahead_speed),
-            self.ultrasonic.read(t, ahead_speed),
+            self.radar.read(t, ahead_speed) if body.ranging else None,
+            self.infrared.read(t, ahead_speed) if body.ranging else None,
+            self.ultrasonic.read(t, ahead_speed) if body.ranging else None,
             body.charge,
             not body.drive_fault,
             self.stop,
             self.stop_stamp,
             body.actuators.promises,
         )
+        body.add_readings(readings)
+        return readings

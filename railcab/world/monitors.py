@@ -3,7 +3,7 @@
 import math
 
 from railcab.trace import Event
-from railcab.world.body import CabBody
+from railcab.world.body import Body
 from railcab_core.plant import Feed
 from railcab_core.radio import Beacon
 from railcab_core.route import Route
@@ -16,7 +16,7 @@ RECHARGED = 0.01  # charge above which an empty battery can be reported again
 class CollisionMonitor:
     """Watches one gap. Vehicles that collide are not moved apart: the gap goes negative."""
 
-    def __init__(self, behind: CabBody, ahead: CabBody, lap: float, step: float) -> None:
+    def __init__(self, behind: Body, ahead: Body, lap: float, step: float) -> None:
         self.behind = behind
         self.ahead = ahead
         self._lap = lap
@@ -52,7 +52,7 @@ class CollisionMonitor:
 class VehicleMonitor:
     """Watches one vehicle. It reports each violation once, when it begins."""
 
-    def __init__(self, body: CabBody, route: Route) -> None:
+    def __init__(self, body: Body, route: Route) -> None:
         self._body = body
         self._route = route
         self._promised: dict[float, int] = {}  # until which tick, by deceleration

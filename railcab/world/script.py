@@ -64,5 +64,6 @@ def _spell(key: str, value: object) -> str:
         return ", ".join(map(str, value)) if len(value) <= 16 else f"of {len(value)}"
     if isinstance(value, float):
         unit = {"for": " s", "delay": " s", "jitter": " s", "speed": " m/s", "start": " m", "end": " m"}
+        unit |= {"time": " s", "dwell": " s", "end_speed": " m/s"}
         return f"{value:g}{unit.get(key, '')}"
     return str(value)

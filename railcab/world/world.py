@@ -7,6 +7,7 @@ from railcab.scenario import (
     DriveFault,
     EmergencyStop,
     Fault,
+    FollowPlan,
     FormConvoy,
     HandOverMaster,
     NodeCrash,
@@ -20,15 +21,16 @@ from railcab.scenario import (
     StatorFault,
 )
 from railcab.trace import Event, Row, Totals
-from railcab.world.body import CabBody
+from railcab.world.body import Body
 from railcab.world.channel import Channel
-from railcab.world.commissioning import commission, survey
+from railcab.world.commissioning import build_body, commission, survey
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
 from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
 from railcab.world.script import Script, describe
 from railcab.world.stator import Stator
-from railcab_core.commissioning import CabSetup
+from railcab.world.timetable import Timetable
+from railcab_core.commissioning import VehicleSetup
 from railcab_core.plant import Inputs, OperatorAction, Outputs
 from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon
 from railcab_core.route import Route
@@ -42,8 +44,8 @@ class World:
         self.tick = 0
         self._ticks = scenario.ticks
         self._step = scenario.step
-        cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, CabSetup)}
-        self.bodies = {v.id: CabBody(cabs[v.id].own, v.charge, site, route) for v in scenario.vehicles}
+        cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, VehicleSetup)}
+        self.bodies = {v.id: build_body(scenario, v, cabs[v.id], route) for v in scenario.vehicles}
         self._instruments = {
             name: Instruments(body, route, scenario.seed) for name, body in self.bodies.items()
         }
@@ -54,6 +56,7 @@ class World:
         }
         self._watches = {name: VehicleMonitor(body, route) for name, body in self.bodies.items()}
         self._masters = MasterMonitor()
+        self._timetable = Timetable()
         self.stator = Stator(site, route)
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
@@ -118,12 +121,12 @@ class World:
         self._share_stator_losses()
         self._judge(tick, t)
         self.tick += 1
+        self._events += self._timetable.check(self.t)
         events, self._events = self._events, []
         return rows, events
 
     def totals(self) -> Totals:
         channel = self._channel
-        accounts = {name: body.energy() for name, body in self.bodies.items()}
         return Totals(
             sim_seconds=self.t,
             collisions=self._findings["collision"],
@@ -131,14 +134,10 @@ class World:
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
-                name: {
-                    "energy_mj": accounts[name].used / 1e6,
-                    "distance": body.position - body.start.position,
-                    "final_charge": body.charge,
-                }
+                name: body.figures() | self._timetable.figures.get(name, {})
                 for name, body in self.bodies.items()
             },
-            energy=balance(list(accounts.values())),
+            energy=balance([body.energy() for body in self.bodies.values()]),
         )
 
     def _judge(self, tick: int, t: float) -> None:
@@ -173,6 +172,11 @@ class World:
             self._actions.append(OperatorAction(event.do, (event.vehicle,), event.speed))
         elif isinstance(event, FormConvoy | DissolveConvoy):
             self._actions.append(OperatorAction(event.do, tuple(event.vehicles)))
+        elif isinstance(event, FollowPlan):
+            body = self.bodies[event.vehicle]
+            journey = event.journey(self.site.track, body.position)
+            self._timetable.expect(body, event, journey.end)
+            self._actions.append(OperatorAction(event.do, (event.vehicle,), journey=journey))
         elif isinstance(event, HandOverMaster):
             self._actions.append(OperatorAction(event.do, (event.vehicle,)))
         elif isinstance(event, EmergencyStop | Resume):
@@ -197,7 +201,7 @@ class World:
 
     def _share_stator_losses(self) -> None:
         """The cabs on a feed share its copper losses. With none on it, its master bears them."""
-        users: dict[int, list[CabBody]] = {}
+        users: dict[int, list[Body]] = {}
         for body in self.bodies.values():
             users.setdefault(id(body.feed), []).append(body)
         for feed, watts in zip(self.stator.feeds, self.stator.losses, strict=True):
@@ -205,4 +209,5 @@ class World:
                 self.bodies.get(feed.master) or next(iter(self.bodies.values()))
             ]
             for body in sharing:
-                body.charge_stator_loss(watts * self._step / len(sharing))
+                body.account.supply += watts * self._step / len(sharing)
+                body.account.stator_loss += watts * self._step / len(sharing)

@@ -42,8 +42,8 @@ class Grip:
 
     def _set(self, least_gradient: float, most_gradient: float) -> None:
         cab = self._cab
-        least = self._least_resistance + GRAVITY * least_gradient
-        self.natural = self._most_resistance + GRAVITY * most_gradient
+        least = self._least_resistance + GRAVITY / cab.inertia * least_gradient
+        self.natural = self._most_resistance + GRAVITY / cab.inertia * most_gradient
         self.sure = cab.brake_deceleration + least
         self.worst = cab.brake_deceleration + self.natural
         self.surge = max(0.0, cab.max_thrust / cab.mass - least)

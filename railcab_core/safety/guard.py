@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from railcab_core.commissioning import CabSetup
+from railcab_core.commissioning import VehicleSetup
 from railcab_core.odometry import Odometry
 from railcab_core.plant import FULL_BRAKE, Note, Readings
 from railcab_core.radio import Beacon, Promise
@@ -29,7 +29,7 @@ class Permit:
 
 
 class Guard:
-    def __init__(self, setup: CabSetup, route: Route) -> None:
+    def __init__(self, setup: VehicleSetup, route: Route) -> None:
         site, cab = setup.site, setup.own.type
         self._setup = setup
         self._horizon = site.ticks(setup.promise_horizon)

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
+from railcab_core.orders import StandingOrders
 from railcab_core.radio import Bid, Order
 from railcab_node.convoy import Convoy, State
-from railcab_node.orders import StandingOrders
 
 
 def order(names, stamp, elect=True):

@@ -1,6 +1,7 @@
-"""The operator's standing orders, as one cab holds them. Of each kind, the newest stamp wins."""
+"""The operator's standing orders, as one vehicle holds them. Of each kind, the newest stamp wins."""
 
-from railcab_core.radio import NEVER, Order
+from railcab_core.plant import Note
+from railcab_core.radio import NEVER, Order, Status
 
 
 class StandingOrders:
@@ -33,3 +34,22 @@ class StandingOrders:
         """The switch on board or in the control room. If both move at once, stop wins."""
         if stamp > self._stop_stamp or (stop and stamp == self._stop_stamp):
             self.stop, self._stop_stamp = stop, stamp
+
+    def status(self, located: bool, controller_failed: bool, drive_ok: bool) -> Status:
+        if not located:
+            return "encoder_fault"
+        if controller_failed:
+            return "controller_fault"
+        if not self.current:
+            return "starting"
+        return "ok" if drive_ok else "drive_fault"
+
+    def note_changes(
+        self, was: tuple[Status, bool], status: Status, notes: list[Note]
+    ) -> tuple[Status, bool]:
+        """`was`, like the result, is the status and the stop switch as last announced."""
+        if status != was[0]:
+            notes.append(Note("status", f"status: {status.replace('_', ' ')}"))
+        if self.stop != was[1]:
+            notes.append(Note("emergency", "stopping in an emergency" if self.stop else "resuming"))
+        return status, self.stop

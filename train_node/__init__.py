@@ -1,0 +1,1 @@
+"""On board a conventional or heavy-haul train."""

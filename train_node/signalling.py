@@ -1,0 +1,54 @@
+"""Ordinary braking for what lies ahead, so that the supervisor and its emergency brake stay idle."""
+
+import math
+
+from railcab_core.approach import stop_within
+from railcab_core.commissioning import TrainSetup
+from railcab_core.route import Route
+from railcab_core.safety.grip import Grip
+from railcab_core.safety.guard import Guard
+from railcab_core.train import SERVICE_SHARE
+from train_node.view import SPEED_GAIN, UNDER_LIMIT
+
+# All assumed.
+BUFFER_CLEARANCE = 2.0  # m
+TRAIN_CLEARANCE = 20.0  # m behind the point where the vehicle ahead could stop
+REACTION = 2.0  # s, on top of the actuator delay and two ticks
+
+
+class Signalling:
+    def __init__(self, setup: TrainSetup, route: Route, guard: Guard) -> None:
+        self._cab = cab = setup.own.type
+        self._route = route
+        self._guard = guard
+        self._lead = REACTION + cab.actuator_delay + 2.0 * setup.site.step
+        self._braking = min(SERVICE_SHARE * cab.brake_deceleration, 0.8 * Grip(cab, route).sure_anywhere)
+        self._gain = min(SPEED_GAIN, 0.4 / (cab.actuator_delay + setup.site.step))
+
+    def cap(self, halt: float) -> float:
+        """The most acceleration that meets the limits, the stop at `halt`, the buffer and the vehicle ahead."""
+        own, route, braking, gain = self._guard.own, self._route, max(self._braking, 0.01), self._gain
+        speed, front = own.speed, own.position + own.position_error
+        lead = speed * self._lead
+        most = gain * (UNDER_LIMIT * self._cab.max_speed - speed)
+        horizon = front + lead + (speed + 2.0 * braking / gain) ** 2 / (2.0 * braking)
+        for begin, limit in route.limits(
+            own.position - own.position_error - self._cab.length, horizon, math.inf
+        ):
+            distance = begin - front - lead
+            allowed = math.sqrt((UNDER_LIMIT * limit) ** 2 + 2.0 * braking * max(0.0, distance))
+            most = min(
+                most, gain * (allowed - speed) - (braking * speed / allowed if distance > 0.0 else 0.0)
+            )
+        room = min(halt, math.inf if route.loop else route.length - BUFFER_CLEARANCE) - front
+        if room < math.inf:
+            most = min(most, stop_within(room, speed, braking, gain))
+        if (lookout := self._guard.lookout) is not None:
+            ahead = lookout.bounds
+            room = ahead.gap + ahead.speed**2 / (2.0 * ahead.grip.worst_anywhere) - TRAIN_CLEARANCE
+            # That point moves on with the vehicle ahead, so only the closing speed uses up the room.
+            most = min(
+                most,
+                stop_within(room, speed, braking, gain) + braking * ahead.speed / (speed + braking / gain),
+            )
+        return most
