@@ -10,6 +10,7 @@ from fractions import Fraction
 from railcab.reading.hints import show, suggest
 
 _MILLI = Fraction(1, 1000)
+_KMH = Fraction(36, 10)  # km/h in 1 m/s
 
 # By SI unit: what it measures, and each unit's factor.
 UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
@@ -22,6 +23,21 @@ UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     "N": ("a force", {"N": 1, "kN": 1000}),
     "W": ("a power", {"W": 1, "kW": 1000, "MW": 10**6}),
     "J": ("an energy", {"J": 1, "kJ": 1000, "MJ": 10**6, "Wh": 3600, "kWh": 3_600_000}),
+    "N/(m/s)": (
+        "a force per speed",
+        {"N/(m/s)": 1, "kN/(m/s)": 1000, "N/(km/h)": _KMH, "kN/(km/h)": 1000 * _KMH},
+    ),
+    "N/(m/s)²": (
+        "a force per speed squared",
+        {
+            f"{force}/({speed}){square}": newtons * per_speed**2
+            for force, newtons in (("N", 1), ("kN", 1000))
+            for speed, per_speed in (("m/s", Fraction(1)), ("km/h", _KMH))
+            for square in ("^2", "2")
+        },
+    ),
+    "m³/s": ("a flow", {"m3/s": 1, "l/h": _MILLI / 3600, "L/h": _MILLI / 3600}),
+    "J/m³": ("an energy per volume", {"J/m3": 1, "MJ/l": 10**9, "MJ/L": 10**9, "kWh/l": 3_600_000_000}),
     "A": ("a current", {"A": 1, "kA": 1000}),
     "Ω": ("a resistance", {"Ω": 1, "ohm": 1, "mΩ": _MILLI, "mohm": _MILLI}),
     "rad": ("an angle", {"rad": 1, "deg": Fraction(math.pi) / 180, "°": Fraction(math.pi) / 180}),

@@ -2,10 +2,7 @@
 
 from typing import Annotated, Any
 
-try:
-    from railcab.formats.stock_spec import StockSpec
-except ImportError:
-    StockSpec = dict
+from railcab.formats.stock_spec import StockSpec
 from railcab.reading.schema import Model, quantity
 from railcab.scenario.fields import overlay
 from railcab_core.train import TRAIN_TYPES, TrainType

@@ -1,0 +1,1 @@
+"""Tracks and vehicles from the files that other tools write."""
