@@ -28,6 +28,18 @@ def make_plan(track: Track, stock: Stock, journey: Journey, position: float, spe
     return (planning.steady_plan if journey.steady and journey.time else planning.plan)(track, stock, trip)
 
 
+def _plan_on_the_way(track: Track, stock: Stock, journey: Journey, position: float, speed: float) -> Plan:
+    """A vehicle can brake harder than its plans do, so it may be faster than any plan could be at that place."""
+    from control_room.planning import PlanError
+
+    try:
+        return make_plan(track, stock, journey, position, speed)
+    except PlanError as error:
+        if error.highest_start_speed is None:
+            raise
+        return make_plan(track, stock, journey, position, error.highest_start_speed)
+
+
 class Dispatcher:
     def __init__(self, setup: ControlRoomSetup) -> None:
         self._setup = setup
@@ -42,7 +54,7 @@ class Dispatcher:
         site, stock = self._setup.site, self._setup.stock[name]
         for attempt in (journey, replace(journey, time=None))[: 2 if journey.time else 1]:
             try:
-                plan = make_plan(site.track, stock, attempt, *state)
+                plan = _plan_on_the_way(site.track, stock, attempt, *state)
             except PlanError as error:
                 notes.append(Note("plan", f"no such plan for {name}: {error}"))
                 continue
@@ -53,7 +65,7 @@ class Dispatcher:
         return False
 
     def answer(self, request: ProfileRequest, tick: int) -> list[Profile]:
-        """Last piece first: a modem's queue keeps only the newest message of a kind, and the first is the one needed."""
+        """Last piece first: a modem's queue keeps only the newest of a kind, and the first is the one needed."""
         stamp, points = self._profiles.get(request.sender, (None, []))
         if stamp != request.plan:
             return []

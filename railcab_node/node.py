@@ -2,7 +2,7 @@
 
 from railcab_core.commissioning import CabSetup
 from railcab_core.orders import StandingOrders
-from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs, Readings
+from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs
 from railcab_core.radio import (
     CONTROL_ROOM,
     TRACK,
