@@ -6,6 +6,7 @@ from railcab.errors import InputError
 
 if TYPE_CHECKING:
     from railcab.api import run
+    from railcab.plans.api import plan
 else:
 
     def __getattr__(name):
@@ -14,10 +15,14 @@ else:
             from railcab.api import run
 
             return run
+        if name == "plan":
+            from railcab.plans.api import plan
+
+            return plan
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__():
         return sorted({*globals(), *__all__})
 
 
-__all__ = ["InputError", "run"]
+__all__ = ["InputError", "plan", "run"]

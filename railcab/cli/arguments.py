@@ -67,6 +67,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_overrides(check)
     _add_modems(check)
 
+    _add_trip(command("plan", "plan the run of least energy for a trip time, or the fastest run"))
+
     _add_modem_tasks(command("modem", "find serial ports, and measure a radio link's loss and delay"))
 
     report = command("report", "rebuild the report of each run")
@@ -87,6 +89,26 @@ def build_parser() -> argparse.ArgumentParser:
     campaign.add_argument("--shrink", metavar="N", type=int, help="how many failures to shrink (default: 5)")
     campaign.add_argument("--no-report", action="store_true", help="do not write report.html")
     return parser
+
+
+def _add_trip(plan: argparse.ArgumentParser) -> None:
+    plan.epilog = (
+        "Numbers are SI, or carry a unit: --time 25min. A trip that cannot be made is exit status 2."
+    )
+    add = plan.add_argument
+    add("--track", metavar="T", required=True, help="paderborn, or a TTOBench, railtoolkit or CSV file")
+    add("--vehicle", metavar="V", required=True, help="railcab, diesel, or a TTOBench or railtoolkit file")
+    add("--time", metavar="TIME", help="for the whole trip, with its stops (default: the fastest run)")
+    add("--start-speed", metavar="SPEED", default="0", help="default: 0")
+    add("--end-speed", metavar="SPEED", default="0", help="default: 0")
+    add("--from", dest="start", metavar="POSITION", default="0", help="where the trip begins (default: 0)")
+    add("--to", dest="end", metavar="POSITION", help="where it ends (default: the end of the track)")
+    add("--dwell", metavar="TIME", default="0", help="at each stop on the way (default: 0)")
+    add("--no-stops", action="store_true", help="run through the track's stops")
+    add("--band", metavar=("LOW", "HIGH"), nargs=2, help="keep traction between these shares of full thrust")
+    add("--json", action="store_true", help="print only a JSON object, and write no folder without --out")
+    add("--out", metavar="DIR", type=_folder, help="a new or empty folder (default: a fresh one in runs/)")
+    add("--no-report", action="store_true", help="do not write report.html")
 
 
 def _add_roles(node: argparse.ArgumentParser) -> None:

@@ -1,0 +1,62 @@
+"""`railcab plan`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from railcab.cli.status import Status
+from railcab.plans.api import plan
+from railcab.plans.folder import check_unused, summary_text, write_folder
+from railcab.recording.folder import REPORT, fresh_folder
+
+
+def execute(arguments: Namespace) -> Status:
+    folder: Path | None = arguments.out
+    if folder is not None:
+        check_unused(folder)
+    result = plan(
+        arguments.track,
+        arguments.vehicle,
+        arguments.time,
+        start_speed=arguments.start_speed,
+        end_speed=arguments.end_speed,
+        start=arguments.start,
+        end=arguments.end,
+        dwell=arguments.dwell,
+        stops=not arguments.no_stops,
+        band=arguments.band,
+    )
+    for note in result.notes:
+        print(f"railcab: note: {note}", file=sys.stderr)
+    # The figures come first: they stand even if the folder cannot be written.
+    if arguments.json:
+        print(summary_text(result), flush=True)
+    else:
+        print(*_describe(result.summary), sep="\n", flush=True)
+        folder = folder or fresh_folder(Path("runs"), f"plan-{result.track_name}")
+    if folder is not None:
+        write_folder(folder, result, report=not arguments.no_report)
+    if folder is not None and not arguments.json:
+        print(f"Plan folder: {folder}")
+        if not arguments.no_report:
+            print(f"Report: {folder / REPORT}")
+    return Status.OK
+
+
+def _describe(summary: dict[str, Any]) -> Iterator[str]:
+    kind = "Fastest run" if summary["time_allowed"] is None else "Least-energy plan"
+    yield f"{kind}: {summary['vehicle']} on {summary['track']}"
+    figures = {
+        "distance": f"{summary['end'] - summary['start']:,.0f} m",
+        "stops": len(summary["stops"]) or None,
+        "running time": f"{summary['running_time']:.1f} s",
+        "energy": f"{summary['energy_kwh']:,.5g} kWh",
+        "regenerated": f"{summary['regenerated_kwh']:,.5g} kWh" if summary["regenerated_kwh"] else None,
+        "fuel": f"{summary['fuel_litres']:.1f} l" if "fuel_litres" in summary else None,
+        "top speed": f"{summary['top_speed']:.1f} m/s ({summary['top_speed'] * 3.6:.0f} km/h)",
+    }
+    for label, figure in figures.items():
+        if figure is not None:
+            yield f"  {label:<14}{figure}"
