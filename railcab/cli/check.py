@@ -5,6 +5,7 @@ from argparse import Namespace
 from railcab.cli.status import Status
 from railcab.modem.budget import link_budget
 from railcab.scenario import load_scenario
+from railcab.scenario.files import reading_notes
 from railcab.scenario.modems import Modems
 from railcab.world import World
 
@@ -21,6 +22,8 @@ def execute(arguments: Namespace) -> Status:
         f"{'loop' if track.loop else 'open track'}, {_count(len(scenario.events), 'event')}, "
         f"{scenario.duration:g} s in steps of {scenario.step:g} s"
     )
+    for note in reading_notes(scenario):
+        print(f"Note: {note}")
     if budget is not None:
         print(f"Link budget: {budget}")
     if late := sum(event.at >= scenario.duration for event in scenario.events):

@@ -15,6 +15,7 @@ from railcab.recording import fresh_folder
 from railcab.recording.folder import SUMMARY
 from railcab.runners.realtime import Live
 from railcab.scenario import Scenario, load_scenario
+from railcab.scenario.files import reading_notes
 
 _STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
 
@@ -34,6 +35,8 @@ def _announce_modems(ports: Mapping[str, str]) -> None:
 
 def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed, overrides=arguments.overrides)
+    for note in reading_notes(scenario):
+        print(f"Note: {note}", flush=True)
     folder = arguments.out or fresh_folder(Path("runs"), scenario.name)
     try:
         with _progress_bar(scenario, live is not None and live.endless) as bar:

@@ -1,12 +1,14 @@
 """A vehicle as one mass, as a file or a scenario gives it. The ranges are assumed, and only catch slips."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator
 
 from railcab.reading.hints import show
-from railcab.reading.schema import Model, Problem, quantity, whole
+from railcab.reading.schema import Model, Problem, quantity, validate, whole
+from railcab.reading.tree import from_python
 from railcab_core.cab import GRAVITY
 from railcab_core.stock import Stock
 
@@ -82,3 +84,8 @@ class StockSpec(Model):
     def build(self) -> Stock:
         fields: dict[str, Any] = dict(self) | {"effort": tuple(self.effort)}
         return Stock(**fields)
+
+
+def checked_stock(sheet: Mapping[str, object], place: str) -> Stock:
+    """For the readers of other formats, so that whatever they give fits a scenario."""
+    return validate(StockSpec, from_python(sheet, place)).build()

@@ -10,12 +10,16 @@ from fractions import Fraction
 from railcab.reading.hints import show, suggest
 
 _MILLI = Fraction(1, 1000)
+_FOOT = Fraction("0.3048")
 _KMH = Fraction(36, 10)  # km/h in 1 m/s
 
 # By SI unit: what it measures, and each unit's factor.
 UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     "": ("a number", {"%": Fraction(1, 100), "‰": _MILLI, "permille": _MILLI, "mm/m": _MILLI}),
-    "m": ("a length", {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI}),
+    "m": (
+        "a length",
+        {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI, "ft": _FOOT, "mi": 5280 * _FOOT},
+    ),
     "s": ("a time", {"s": 1, "ms": _MILLI, "min": 60, "h": 3600}),
     "m/s": ("a speed", {"m/s": 1, "km/h": Fraction(1000, 3600), "mph": Fraction("0.44704")}),
     "m/s²": ("an acceleration", {"m/s2": 1, "m/s^2": 1}),

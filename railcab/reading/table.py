@@ -23,6 +23,8 @@ _SPELLINGS = {
     "s": ("sec", "secs", "seconds"),
     "ms": ("msec", "milliseconds"),
     "m": ("metres", "meters"),
+    "ft": ("feet",),
+    "mi": ("miles",),
     "%": ("percent", "pct"),
     "‰": ("permil", "per_mille", "per mille", "promille", "o/oo"),
 }
@@ -40,6 +42,7 @@ class Column:
     range: Range
     required: bool = True
     gaps: bool = False  # a cell may be blank, and is then None
+    ambiguity: str = ""  # if set, a number with no unit is refused, since it "could be" this
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +52,8 @@ class Table:
     lines: list[int]
     values: dict[str, list[float | None]]  # SI, for each column found
     units: dict[str, str | None]  # as the header gives them
+    unitless: list[str]  # the columns that have numbers with no unit, in the header or beside them
+    others: list[str]  # the headers of the columns that were not wanted
 
     def place(self, row: int | None = None) -> str:
         return f"{self.path}:{self.header_line if row is None else self.lines[row]}"
@@ -69,7 +74,8 @@ class Table:
 def read_table(path: Path, columns: Sequence[Column]) -> Table:
     lines = read_text(path).split("\n")
     start, delimiter, found = _find_header(path, lines, columns)
-    width = len(_split(lines[start], delimiter))
+    header = _split(lines[start].lstrip("# "), delimiter)
+    width = len(header)
     rows = [(n + 1, _split(line, delimiter)) for n, line in enumerate(lines) if n > start]
     rows = [(n, cells) for n, cells in rows if any(cells) and not _REMARK.match(cells[0])]
     if rows and not any(re.search("[0-9]", cell.replace("s-1", "")) for cell in rows[0][1]):
@@ -93,7 +99,14 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
         for column, cells in texts.items()
     }
     units = {column.names[0]: unit for column, (_, unit) in found.items()}
-    return Table(path, start + 1, [number for number, _ in rows], values, units)
+    unitless = [
+        column.names[0]
+        for column, cells in texts.items()
+        if found[column][1] is None and any(text[-1:].isdigit() for text in cells)
+    ]
+    taken = {index for index, _ in found.values()}
+    others = [name for index, name in enumerate(header) if name and index not in taken]
+    return Table(path, start + 1, [number for number, _ in rows], values, units, unitless, others)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -191,6 +204,8 @@ def _number(text: str, column: Column, unit: str | None, decimal: str | None, pl
         if grouping in text and _GROUPED.fullmatch(text.partition(decimal)[0]):
             text = text.replace(grouping, "")
         text = text.replace(decimal, ".")
+    if column.ambiguity and unit is None and re.fullmatch(r"[-+−0.,]*[1-9][-+0-9.,eE]*", text):
+        raise InputError(f"{place}: {column.names[0]}: {text} is ambiguous: it could be {column.ambiguity}.")
     try:
         return column.range(f"{text} {unit}" if unit and text[-1:].isdigit() else text)
     except ValueError as error:

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from railcab.errors import InputError
+from railcab.formats import read_stock, read_track
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides, override, parse_overrides
 from railcab.reading.parsing import read_tree
@@ -20,7 +21,8 @@ from railcab.scenario.consistency import check_events
 from railcab.scenario.events import ScenarioEvent, TaggedEvent
 from railcab.scenario.model import Scenario
 from railcab.scenario.radio_trace import read_radio_trace
-from railcab.scenario.tracks import TRACKS
+from railcab.scenario.tracks import TRACKS, TrackSpec
+from railcab.scenario.trains import OWN_TRAIN, TrainSpec, train_sheet
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -41,7 +43,8 @@ def load_scenario(source: Source, *, seed: int | None = None, overrides: Overrid
         root = override(root, path, value, _NAMED)
     if seed is not None:
         root = root.with_key("seed", Node(seed, f"--seed {seed}"))
-    return validate(Scenario, _inline_traces(_inline_track(root, folder), folder))
+    root = _inline_types(_inline_track(root, folder), folder)
+    return validate(Scenario, _inline_traces(root, folder))
 
 
 def load_event(scenario: Scenario, keys: Mapping[str, Any]) -> ScenarioEvent:
@@ -59,10 +62,23 @@ def load_event(scenario: Scenario, keys: Mapping[str, Any]) -> ScenarioEvent:
 def dump_scenario(scenario: Scenario) -> str:
     """YAML with every default and the track spelt out. Loading it gives the same scenario, bit for bit."""
     data = scenario.model_dump(by_alias=True, exclude_none=True)
+    for vehicle, written in zip(scenario.vehicles, data["vehicles"], strict=True):
+        if isinstance(vehicle.type, TrainSpec) and vehicle.type.name != OWN_TRAIN:
+            # A limit that was lifted must stay so, and not come back from the built-in train.
+            written["type"]["stock"] = vehicle.type.stock.model_dump()
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     return yaml.dump(
         data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
     )
+
+
+def reading_notes(scenario: Scenario) -> list[str]:
+    """What the user must be told about the files from which the track and the vehicles came."""
+    notes = [f"track: {note}" for note in scenario.track.notes]
+    for vehicle in scenario.vehicles:
+        if isinstance(vehicle.type, TrainSpec):
+            notes += [f"{vehicle.id}: {note}" for note in vehicle.type.notes]
+    return notes
 
 
 def _open(source: Source) -> tuple[Node, Path]:
@@ -100,12 +116,42 @@ def _inline_track(root: Node, folder: Path) -> Node:
         raise InputError(
             f"{track.place}: track: there is no built-in track {show(name)}, nor a file {path}. {advice}"
         )
-    content = read_tree(path)
-    if not isinstance(content.value, dict):
-        raise InputError(
-            f"{content.place}: expected a track with the key 'segments', but found {show(content.value)}."
-        )
-    return root.with_key("track", content)
+    loaded = read_track(path)
+    return root.with_key("track", from_python(TrackSpec.of(loaded.value, loaded.notes), str(path)))
+
+
+def _inline_types(root: Node, folder: Path) -> Node:
+    vehicles = root.get("vehicles")
+    if vehicles is None or not isinstance(vehicles.value, list):
+        return root
+    sheets: dict[Path, Node] = {}
+    inlined = []
+    for vehicle in vehicles.value:
+        given = vehicle.get("type")
+        name = None if given is None else given.get("name") or given
+        if given is not None and name is not None and _names_file(name):
+            path = _locate(name, folder)
+            if _missing(path, []) is not None:
+                raise InputError(f"{name.place}: type: there is no vehicle file {path}.")
+            if path not in sheets:
+                sheets[path] = from_python(train_sheet(read_stock(path)), str(path))
+            sheet = sheets[path] if given is name else _overlay(sheets[path], given)
+            vehicle = vehicle.with_key("type", sheet.with_key("name", Node(OWN_TRAIN, name.place)))
+        inlined.append(vehicle)
+    return root.with_key("vehicles", Node(inlined, vehicles.place))
+
+
+def _names_file(name: Node) -> bool:
+    """No built-in type has a dot or a slash in its name."""
+    return isinstance(name.value, str) and re.search(r"[./\\]", name.value) is not None
+
+
+def _overlay(sheet: Node | None, given: Node) -> Node:
+    """Like `fields.overlay`, but each value keeps its place."""
+    if sheet is None or not isinstance(sheet.value, dict) or not isinstance(given.value, dict):
+        return given
+    changed = {key: _overlay(sheet.get(key), child) for key, child in given.value.items()}
+    return Node(sheet.value | changed, given.place)
 
 
 def _inline_traces(root: Node, folder: Path) -> Node:

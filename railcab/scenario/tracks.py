@@ -2,41 +2,11 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, field_validator
+from railcab.formats.track_spec import TrackSpec
 
-from railcab.reading.schema import Model, quantity
-from railcab.scenario.fields import MAX_METRES, Distance, Length, TopSpeed
-from railcab_core.track import Segment, Track
-
-MAX_GRADIENT = 0.12
-MIN_RADIUS = 1.0
-MAX_SEGMENTS = 100_000
-
-
-class SegmentSpec(Model):
-    length: Length
-    gradient: Annotated[float, quantity("", -MAX_GRADIENT, MAX_GRADIENT)] = 0.0
-    radius: Annotated[float, quantity("m", -MAX_METRES, MAX_METRES)] | None = None
-    speed_limit: TopSpeed | None = None
-
-    @field_validator("radius")
-    @classmethod
-    def _check_radius(cls, radius: float | None) -> float | None:
-        if radius is not None and abs(radius) < MIN_RADIUS:
-            raise ValueError(f"a radius must be at least {MIN_RADIUS:g} m. Leave it out for straight track.")
-        return radius
-
-
-class TrackSpec(Model):
-    loop: bool = False
-    segments: list[SegmentSpec] = Field(min_length=1, max_length=MAX_SEGMENTS)
-    stops: list[Distance] = Field(default_factory=list, max_length=MAX_SEGMENTS)
-
-    def build(self) -> Track:
-        segments = (Segment(s.length, s.gradient, s.radius, s.speed_limit) for s in self.segments)
-        return Track(tuple(segments), self.loop, tuple(sorted(set(self.stops))))
+__all__ = ["TRACKS", "TrackSpec"]
 
 
 def _paderborn() -> dict[str, Any]:

@@ -1,0 +1,77 @@
+"""Telling a file's format from its content."""
+
+import os
+import re
+from pathlib import Path
+
+from railcab.errors import InputError
+from railcab.formats import railtoolkit_path, railtoolkit_stock, survey, ttobench
+from railcab.formats.loaded import Loaded, Value
+from railcab.formats.stock_spec import StockSpec
+from railcab.formats.track_spec import TrackSpec
+from railcab.reading.hints import show
+from railcab.reading.parsing import read_tree
+from railcab.reading.picking import printable
+from railcab.reading.schema import validate
+from railcab.reading.text import read_text
+from railcab.reading.tree import Node
+from railcab_core.stock import Stock
+from railcab_core.track import Track
+
+_TREE_SUFFIXES = (".yaml", ".yml", ".json")
+_TREE_KEY = re.compile(r"""(?m)(^|[{,])[^\S\n]*["']?(segments|paths|stops|vehicles|mass)["']? *:""")
+_TABLE_ROW = re.compile(r"""(?m)^[ "]*[-+]?[0-9][0-9.]*"?[,;|\t ]+"?[-+]?[0-9][^\[\]{}:\n]*$""")
+
+
+def read_track(path: str | os.PathLike[str]) -> Loaded[Track]:
+    """Raises InputError."""
+    path = Path(path)
+    if _is_table(path):
+        return _named(survey.read_survey(path), path)
+    root = read_tree(path)
+    keys = _keys(root, "a track with the key 'segments'")
+    if "paths" in keys:
+        return _named(railtoolkit_path.read_path(root), path)
+    if "segments" not in keys and keys & {"stops", "speed limits", "speed_limits", "gradients"}:
+        return _named(ttobench.read_track(root), path)
+    if "segments" not in keys and keys & {"mass", "trains", "vehicles"}:
+        kind = "a scenario" if "track" in keys else "a vehicle"
+        raise InputError(f"{root.place}: this file describes {kind}, but a track is needed here.")
+    spec = validate(TrackSpec, root)
+    return _named(Loaded(spec.build(), "", tuple(spec.notes)), path)
+
+
+def read_stock(path: str | os.PathLike[str]) -> Loaded[Stock]:
+    """Raises InputError."""
+    path = Path(path)
+    if _is_table(path):
+        raise InputError(f"{path}: expected a vehicle in YAML or JSON, with keys such as 'mass'.")
+    root = read_tree(path)
+    keys = _keys(root, "a vehicle with keys such as 'mass'")
+    if keys & {"track", "paths", "segments", "stops"}:
+        kind = "a scenario" if "track" in keys else "a track"
+        raise InputError(f"{root.place}: this file describes {kind}, but a vehicle is needed here.")
+    if keys & {"trains", "vehicles"}:
+        return _named(railtoolkit_stock.read_stock(root), path)
+    mass = root.get("mass")
+    if "metadata" in keys or (mass is not None and isinstance(mass.value, dict)):
+        return _named(ttobench.read_train(root), path)
+    return _named(Loaded(validate(StockSpec, root).build(), ""), path)
+
+
+def _is_table(path: Path) -> bool:
+    text = read_text(path)
+    if _TREE_KEY.search(text):
+        return False
+    # With no sign of either, the suffix decides only which reader explains what is wrong.
+    return bool(_TABLE_ROW.search(text)) or path.suffix.lower() not in _TREE_SUFFIXES
+
+
+def _keys(root: Node, expected: str) -> set[str]:
+    if not isinstance(root.value, dict):
+        raise InputError(f"{root.place}: expected {expected}, but found {show(root.value)}.")
+    return {key.casefold() for key in root.value}
+
+
+def _named(loaded: Loaded[Value], path: Path) -> Loaded[Value]:
+    return Loaded(loaded.value, loaded.name or printable(path.stem), tuple(map(printable, loaded.notes)))
