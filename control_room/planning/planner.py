@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from railcab_core.track import Track
 
 PRICES = 10  # tried together
 PRICE_RANGE = (3e-3, 100.0)  # in units of the power that a run at the mean speed might need
+GUESS_SPREAD = 1.5  # either way
 MOST_ROUNDS = 4
 CLOSE_ENOUGH = 0.015  # of the trip time, between the two runs that are then blended
 ON_TIME = 0.02  # s
@@ -37,10 +39,11 @@ def plan(track: Track, stock: Stock, trip: Trip) -> Plan:
     corridor = _corridor(track, stock, trip)
     if trip.time is None or trip.time <= corridor.shortest_time + ON_TIME:
         return describe(corridor, corridor.ceiling)
-    time, prices = trip.time, _first_prices(corridor)
+    time, grid = trip.time, Grid(corridor)
+    prices = _likely_prices(corridor, grid, time)
     fast, slow = _Run(math.inf, corridor.shortest_time, corridor.ceiling), None
     for _ in range(MOST_ROUNDS):
-        for run in _runs(corridor, prices):
+        for run in _runs(corridor, grid, prices):
             if run.time > time:
                 slow = run
                 break
@@ -55,9 +58,7 @@ def plan(track: Track, stock: Stock, trip: Trip) -> Plan:
         # Blending would fill the gaps between pulses of traction, so change from one price to the other on the way.
         steps = len(corridor.course.length)
         policy = np.arange(steps)[:, None] >= np.linspace(0, steps, SPLICES)
-        runs = Grid(corridor, np.array([slow.price, fast.price])).runs(
-            np.hstack([policy, ~policy]).astype(np.intp)
-        )
+        runs = grid.runs(np.array([slow.price, fast.price]), np.hstack([policy, ~policy]).astype(np.intp))
         best = min(runs, key=lambda e: abs(corridor.time(e) - time))
         if abs(corridor.time(best) - time) <= BAND_ON_TIME:
             return describe(corridor, best)
@@ -78,10 +79,8 @@ def trade_off(track: Track, stock: Stock, trip: Trip) -> list[tuple[float, float
     corridor = _corridor(track, stock, trip)
     longest = max(SLOWEST_TRADE * corridor.shortest_time, 1.2 * (trip.time or 0.0))
     prices = _first_prices(corridor)
-    between = [
-        np.geomspace(high, low, 3, endpoint=False) for high, low in zip(prices, prices[1:], strict=False)
-    ]
-    runs = [corridor.ceiling, *(run.e for run in _runs(corridor, np.concatenate(between)))]
+    between = [np.geomspace(high, low, 3, endpoint=False) for high, low in pairwise(prices)]
+    runs = [corridor.ceiling, *(run.e for run in _runs(corridor, Grid(corridor), np.concatenate(between)))]
     curve: list[tuple[float, float]] = []
     for time, energy in sorted((p.running_time, p.energy) for p in (describe(corridor, e) for e in runs)):
         if not curve or (energy < curve[-1][1] and curve[-1][0] < longest):
@@ -106,8 +105,15 @@ def _first_prices(corridor: Corridor) -> Floats:
     return np.asarray(power * np.geomspace(PRICE_RANGE[1], PRICE_RANGE[0], PRICES))
 
 
-def _runs(corridor: Corridor, prices: Floats) -> list[_Run]:
-    runs = Grid(corridor, prices).runs()
+def _likely_prices(corridor: Corridor, grid: Grid, time: float) -> Floats:
+    prices = _first_prices(corridor)
+    times = np.maximum.accumulate(grid.times(prices))
+    guess = math.exp(np.interp(time, times, np.log(prices[1:] * prices[:-1]) / 2))
+    return guess * np.geomspace(GUESS_SPREAD, 1.0 / GUESS_SPREAD, PRICES)
+
+
+def _runs(corridor: Corridor, grid: Grid, prices: Floats) -> list[_Run]:
+    runs = grid.runs(prices)
     return [_Run(price, corridor.time(e), e) for price, e in zip(prices.tolist(), runs, strict=True)]
 
 

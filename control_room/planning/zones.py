@@ -78,6 +78,13 @@ class Zones:
             edges.append(coasting + self.least_share * self.full_thrust(speed) / self.mass)
         return [e + length * acceleration for acceleration in edges]
 
+    def holding_speeds(self, prices: Floats) -> Floats:
+        """The speeds worth holding, by traction and by the electric brake: price = v²·dR/dv × the cost of work."""
+        stock, speeds = self.stock, self._speeds
+        gain = speeds**2 * (stock.resistance[1] + 2 * stock.resistance[2] * speeds)
+        costs = (1.0 / stock.efficiency, stock.regeneration)
+        return np.array([np.interp(prices, gain * cost, speeds) for cost in costs])
+
     def full_thrust(self, speed: Floats) -> Floats:
         return np.asarray(np.interp(speed, self._speeds, self._thrusts))
 
