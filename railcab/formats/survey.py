@@ -55,6 +55,8 @@ def read_survey(path: Path) -> Loaded[Track]:
     profile.gradients = _gradients(table, np.array(positions), notes)
     if "speed_limit" in table.values:
         profile.limits = list(zip(positions, _filled(table, "speed_limit", notes), strict=False))
+    if all(limit is None for _, limit in profile.limits):
+        notes.append("The file has no speed limits.")
     if "radius" in table.values:
         profile.radii = list(zip(positions, map(curve, table.values["radius"], places), strict=True))
     return profile.load("", notes, str(path))

@@ -82,7 +82,12 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
         given = rows.pop(0)[1]  # a row of units under the names
         for column, (index, unit) in found.items():
             written = given[index].strip("()[] ") if index < len(given) else ""
-            found[column] = index, _unit(written, column, f"{path}:{start + 2}") if written else unit
+            if not written or (written == "-" and (unit is not None or column.range.unit)):
+                continue  # a dash only fills the cell, unless it marks a ratio
+            place = f"{path}:{start + 2}"
+            found[column] = index, _unit(written, column, place)
+            if unit not in (None, found[column][1]):
+                raise InputError(f"{place}: {column.names[0]}: {show(written)} is not the header's unit.")
     if not rows:
         raise InputError(f"{path}:{start + 1}: there are no rows under this header.")
     for number, cells in rows:
@@ -198,6 +203,7 @@ def _decimal_mark(texts: list[str], delimiter: str) -> str | None:
 def _number(text: str, column: Column, unit: str | None, decimal: str | None, place: str) -> float | None:
     if column.gaps and text.casefold() in _BLANK:
         return None
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     text = re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3}\b)", "", text)
     if decimal is not None:
         grouping = "." if decimal == "," else ","

@@ -51,6 +51,7 @@ def heights(track):
             {"position": 1500},
         ),
         "position (km),gradient (‰),limit (km/h)\n0,5,72\n1,-10,36\n1.5,,\n",
+        "position,gradient (‰),limit_kmh\nkm,-,-\n0,\uff15,72\n1,-10,36\n1.5,,\n",
         "My line\nDistance [m];Grade [%];Speed limit [m/s]\n0;0,5;20\n1000;-1;10\n1500;0;10\n",
         "position_m,gradient,limit\n0,0.5 %,72 km/h\n1000,-1 %,10 m/s\n1500,0,\n",
         "position_m,elevation_m,speed_limit_mps\n1500,100,20\n1000,,\n500,105,10\n0,100,10\n",
@@ -85,6 +86,7 @@ def test_a_clothoid_keeps_its_angle(tmp_path):
         ("position_m,elevation_m\n0,0\n10,5\n", r":2: the gradient from here is 50 %"),
         ("position_m,elevation_m\n0,0\n10,\n", r":3: elevation: the first and the last"),
         ("position_m,radius_m\n0,0.002\n10,0\n", "Is it a curvature"),
+        ("position_m,gradient (%)\nm,‰\n0,1\n9,1\n", ":2: gradient: '‰' is not the header's unit"),
         ("", "expected a header row"),
         (BENCH | {"stops": [5, 5]}, "stops must rise"),
         (BENCH | {"gradients": [[2500, 1]]}, "no row covers the first stop"),
@@ -113,14 +115,14 @@ def test_smoothing_finds_the_slope_under_noise_and_keeps_the_ends(tmp_path, seed
     loaded = survey(tmp_path, x, h)
     assert heights(loaded.value)[1][-1] == pytest.approx(h[-1] - h[0], abs=1e-6)
     assert all(abs(s.gradient - 0.008) < 0.003 for s in loaded.value.segments)
-    assert "smoothed" in loaded.notes[-1]
+    assert "smoothed" in loaded.notes[0]
 
 
 def test_a_real_line_given_as_exact_heights_is_not_smoothed(tmp_path):
     for name in ("CH_StGallen_Wil", "CH_Stadelhofen_Altstetten"):
         x, h = heights(read_track(shared(f"ttobench/{name}.json")).value)
         loaded = survey(tmp_path, x, h)
-        assert loaded.notes == ()
+        assert loaded.notes == ("The file has no speed limits.",)
         assert np.interp(x, *heights(loaded.value)) == pytest.approx(h, abs=1e-6)
 
 
