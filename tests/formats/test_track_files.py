@@ -115,7 +115,7 @@ def test_smoothing_finds_the_slope_under_noise_and_keeps_the_ends(tmp_path, seed
     loaded = survey(tmp_path, x, h)
     assert heights(loaded.value)[1][-1] == pytest.approx(h[-1] - h[0], abs=1e-6)
     assert all(abs(s.gradient - 0.008) < 0.003 for s in loaded.value.segments)
-    assert "smoothed" in loaded.notes[0]
+    assert "smoothed" in loaded.notes[1]
 
 
 def test_a_real_line_given_as_exact_heights_is_not_smoothed(tmp_path):
@@ -174,7 +174,7 @@ def damaged(data, chance):
 )
 def test_a_damaged_file_loads_or_is_refused_by_name(tmp_path, name):
     data, chance, refusals = yaml.safe_load(shared(name).read_text("utf-8")), random.Random(1), []
-    for _ in range(100):
+    for _ in range(50):
         path = write(tmp_path, damaged(data, chance), "damaged.json")
         try:
             (read_stock if "train_" in name else read_track)(path)

@@ -119,7 +119,7 @@ def test_a_train_with_missing_limits_or_brakes_follows_a_plan(tmp_path, content)
     scenario = load_scenario(
         SCENARIO | {"events": [plan]}, overrides={"vehicles.t.type": write(tmp_path, content)}
     )
-    summary = api.run(scenario, out=tmp_path / "run", report=False).summary
+    summary = api.run(scenario, "inproc", out=tmp_path / "run", report=False).summary
     assert summary["verdict"] == "pass"
     assert summary["vehicles"]["t"]["arrival_time"] == pytest.approx(150, abs=15)
 
@@ -147,7 +147,7 @@ def test_the_commands_print_the_notes(tmp_path, capsys, command):
     arguments += ["--set", f"track={shared('altrios/hibbing_allouez.csv')}"]
     arguments += ["--set", f"vehicles.t.type={shared('trainruns/train_freight.yaml')}"]
     if command == "run":
-        arguments += ["--no-report", "--out", str(tmp_path / "run")]
+        arguments += ["--mode", "inproc", "--no-report", "--out", str(tmp_path / "run")]
     assert main(arguments) == 0
     printed = capsys.readouterr().out
     assert "Note: track: The survey is rough" in printed
