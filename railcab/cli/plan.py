@@ -8,14 +8,14 @@ from typing import Any
 
 from railcab.cli.status import Status
 from railcab.plans.api import plan
-from railcab.plans.folder import check_unused, summary_text, write_folder
-from railcab.recording.folder import REPORT, fresh_folder
+from railcab.plans.result import PlanResult
 
 
 def execute(arguments: Namespace) -> Status:
-    folder: Path | None = arguments.out
-    if folder is not None:
-        check_unused(folder)
+    if arguments.out is not None:
+        from railcab.plans.folder import check_unused
+
+        check_unused(arguments.out)
     result = plan(
         arguments.track,
         arguments.vehicle,
@@ -31,18 +31,23 @@ def execute(arguments: Namespace) -> Status:
     for note in result.notes:
         print(f"railcab: note: {note}", file=sys.stderr)
     # The figures come first: they stand even if the folder cannot be written.
-    if arguments.json:
-        print(summary_text(result), flush=True)
-    else:
-        print(*_describe(result.summary), sep="\n", flush=True)
-        folder = folder or fresh_folder(Path("runs"), f"plan-{result.track_name}")
-    if folder is not None:
-        write_folder(folder, result, report=not arguments.no_report)
-    if folder is not None and not arguments.json:
+    print(result.to_json() if arguments.json else "\n".join(_describe(result.summary)), flush=True)
+    if arguments.out is not None or not arguments.json:
+        _write(result, arguments)
+    return Status.OK
+
+
+def _write(result: PlanResult, arguments: Namespace) -> None:
+    # These take as long to load as a plan does to make, and `--json` does without them.
+    from railcab.plans.folder import write_folder
+    from railcab.recording.folder import REPORT, fresh_folder
+
+    folder = arguments.out or fresh_folder(Path("runs"), f"plan-{result.track_name}")
+    write_folder(folder, result, report=not arguments.no_report)
+    if not arguments.json:
         print(f"Plan folder: {folder}")
         if not arguments.no_report:
             print(f"Report: {folder / REPORT}")
-    return Status.OK
 
 
 def _describe(summary: dict[str, Any]) -> Iterator[str]:

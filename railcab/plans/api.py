@@ -6,7 +6,6 @@ from pathlib import Path
 
 from control_room import planning
 from railcab.errors import InputError
-from railcab.plans.folder import check_unused, write_folder
 from railcab.plans.inputs import (
     DURATION,
     POSITION,
@@ -69,6 +68,8 @@ def plan(
     if not stops:
         line = replace(line, stops=())
     if out is not None:
+        from railcab.plans.folder import check_unused, write_folder  # it loads PyArrow, which is slow
+
         check_unused(Path(out))
     notes = (*track_notes, *vehicle_notes)
     try:

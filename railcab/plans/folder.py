@@ -1,7 +1,6 @@
 """A plan's folder: the table, the summary and the report."""
 
 import csv
-import json
 import os
 from pathlib import Path
 
@@ -30,7 +29,7 @@ def write_folder(folder: Path, result: PlanResult, *, report: bool) -> None:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(table)
             writer.writerows(zip(*(column.tolist() for column in table.values()), strict=True))
-        write_whole(folder / SUMMARY, summary_text(result) + "\n")
+        write_whole(folder / SUMMARY, result.to_json() + "\n")
     except FileExistsError:
         raise _taken(folder) from None
     except OSError as error:
@@ -39,10 +38,6 @@ def write_folder(folder: Path, result: PlanResult, *, report: bool) -> None:
         from railcab.report.plan import write_plan_report  # Matplotlib is slow to load
 
         write_plan_report(folder / REPORT, result)
-
-
-def summary_text(result: PlanResult) -> str:
-    return json.dumps(result.summary, indent=2, allow_nan=False)
 
 
 def _taken(folder: Path) -> InputError:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from railcab.errors import InputError
 from railcab.formats import read_stock, read_track
+from railcab.formats.stock_spec import MAX_SPEED
+from railcab.formats.track_spec import MAX_METRES
 from railcab.reading.hints import show, suggest
 from railcab.reading.quantities import Range
-from railcab.scenario.fields import MAX_METRES, MAX_SECONDS, MAX_SPEED
-from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab_core.cab import CAB_TYPES
 from railcab_core.stock import Stock
 from railcab_core.track import Track
@@ -18,9 +18,11 @@ from railcab_core.train import TRAIN_TYPES, cab_stock
 Source = str | os.PathLike[str]
 Quantity = float | str
 
+LONGEST_TIME = 1e7  # s, far beyond real use
+
 POSITION = Range("m", 0.0, MAX_METRES)
 SPEED = Range("m/s", 0.0, MAX_SPEED)
-DURATION = Range("s", 0.0, MAX_SECONDS)
+DURATION = Range("s", 0.0, LONGEST_TIME)
 _SHARE = Range("", 0.0, 1.0)
 
 
@@ -28,9 +30,14 @@ def find_track(source: Source | Track) -> tuple[Track, str, Sequence[str]]:
     """The track, its name, and what was assumed in reading it."""
     if isinstance(source, Track):
         return source, "track", ()
-    if isinstance(source, str) and source in TRACKS:
-        return TrackSpec.model_validate(TRACKS[source]).build(), source, ()
-    read = read_track(_file(source, "track", TRACKS))
+    names: Collection[str] = ()
+    if isinstance(source, str) and source == Path(source).stem:
+        from railcab.scenario.tracks import TRACKS, TrackSpec  # loading scenarios takes as long as a plan
+
+        if source in TRACKS:
+            return TrackSpec.model_validate(TRACKS[source]).build(), source, ()
+        names = TRACKS
+    read = read_track(_file(source, "track", names))
     return read.value, read.name, read.notes
 
 
@@ -51,7 +58,7 @@ def _file(source: object, what: str, built_in: Collection[str]) -> Path:
         raise InputError(f"{what}: expected a file or a built-in name, but found {show(source)}.")
     path = Path(source)
     # The readers explain what is wrong with a path. Only a bare word may be a misspelt name.
-    if str(source) == path.stem and not os.path.lexists(path):
+    if source == path.stem and not os.path.lexists(path):
         raise InputError(
             f"{what}: there is no built-in {what} {show(path.name)}, nor a file of that name. "
             f"{suggest(path.name, built_in)}"

@@ -1,5 +1,6 @@
 """A finished plan, with what it was made from."""
 
+import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -61,6 +62,9 @@ class PlanResult:
             fuel = float(plan.energy) / stock.fuel_energy + stock.idle_fuel * self.running_time
             summary["fuel_litres"] = fuel / _LITRE
         return summary
+
+    def to_json(self) -> str:
+        return json.dumps(self.summary, indent=2, allow_nan=False)
 
     @cached_property
     def table(self) -> "pd.DataFrame":

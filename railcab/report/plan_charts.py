@@ -52,7 +52,7 @@ def speed_chart(result: PlanResult) -> Chart:
         lane.broken_barh([(a, b - a) for a, b in edges], (0, 1), color=colour, linewidth=0)
     axes.set(ylabel="Speed (km/h)", ylim=(0, None))
     lane.set(ylabel="Mode", ylim=(0, 1), yticks=[])
-    caption = "The limit is the lowest of the line's under the whole vehicle, and the vehicle's own."
+    caption = "The limit includes the vehicle's own, and holds until the rear has cleared it."
     return _chart(figure, plan, "speed", "Speed and driving mode", caption)
 
 
