@@ -4,10 +4,11 @@ inertia·mass·dv/dt = thrust − brakes − (r₀ + r₁·v + r₂·v²) − ma
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcab_core.cab import GRAVITY
 
+NOTCHES_IN_HAND = 2  # the most that the fuzzy table adds
 ROECKL_JOINT = 1.0 / 300.0  # curvature at which Röckl's formula changes its constants
 ROECKL_SHARPEST = 1.0 / 75.0  # the formula has a pole at 55 m, so sharper curves count as this one
 
@@ -45,6 +46,20 @@ class Stock:
             (v0, f0), (v1, f1) = self.effort[max(index - 1, 0)], self.effort[min(index, len(self.effort) - 1)]
             most = min(most, f0 if v1 == v0 else f0 + (f1 - f0) * (speed - v0) / (v1 - v0))
         return _within_power(most, self.max_power, speed)
+
+    @property
+    def notches_in_hand(self) -> int:
+        return NOTCHES_IN_HAND if self.notches > 2 * NOTCHES_IN_HAND else 0
+
+    def for_planning(self) -> "Stock":
+        """Without its top notches, which the driver needs to make up time."""
+        share = 1.0 - self.notches_in_hand / max(self.notches, 1)
+        return replace(
+            self,
+            max_thrust=share * self.max_thrust,
+            max_power=self.max_power and share * self.max_power,
+            effort=tuple((speed, share * force) for speed, force in self.effort),
+        )
 
     def electric_limit(self, speed: float) -> float:
         return _within_power(self.electric_brake, self.electric_power, speed)

@@ -65,7 +65,7 @@ def rule(speed: int, time: int, wind: int, slope: int) -> int:
     The plan allows for the slope already, so it only adds weight: a train that lags before a climb needs more,
     and one that is ahead before a descent needs less.
     """
-    errors = -speed - time
+    errors = -speed - 2 * time  # a late train has to run faster than the plan
     weight = slope if errors * slope > 0 else 0
     return min(MOST, max(-MOST, errors + wind + weight))
 

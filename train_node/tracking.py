@@ -42,15 +42,15 @@ class NotchDriver:
         if view.tick >= self._due:
             self._due, self._correction = view.tick + self._period, self._correct(view, plan)
         notches, full = stock.notches or DEFAULT_NOTCHES, stock.thrust_limit(view.speed)
-        planned = round(max(0.0, plan.effort) * notches)
+        planned = round(max(0.0, plan.effort) * (notches - stock.notches_in_hand))
         notch = 0 if plan.effort < 0.0 else planned + self._correction
         if view.speed < (creep := min(CREEP, plan.speed)) - 0.2:
             notch = max(notch, round(view.force_for(SPEED_GAIN * (creep - view.speed)) / full * notches))
-        notch = min(notches, max(0, notch))
+        brake, notch = max(0, -notch), min(notches, max(0, notch))
         if notch != self._advice:
             self._advice = notch
             view.notes.append(Note("advice", f"notch {notch} (the plan has {planned})"))
-        force = full * notch / notches
+        force = full * (notch - brake) / notches  # advice below idle is a touch of the brake
         if plan.effort < 0.0 and not notch:  # the brake is used only as far as it is needed
             force = min(0.0, view.force_for(plan.acceleration + SPEED_GAIN * (plan.speed - view.speed)))
         return Demand(force, plan.speed, notch)

@@ -83,6 +83,8 @@ class Corridor:
 
     def _at(self, step: int, trouble: str) -> PlanError:
         position, gradient = float(self.course.position[step]), self.course.gradient[step]
-        return PlanError(
-            f"{trouble} at {position:.0f} m, on a gradient of {gradient * 100:.2f} %.", position=position
-        )
+        curve = self.course.slope[step] - gradient
+        trouble += f" at {position:.0f} m, on a gradient of {gradient * 100:.2f} %"
+        if curve > 5e-5:
+            trouble += f", in a curve that resists like {curve * 100:.2f} % more"
+        return PlanError(f"{trouble}.", position=position)

@@ -19,7 +19,10 @@ SHORTEST_TRIP = 0.01  # m
 LONGEST_TRIP = 5e6  # m
 MOST_NODES = 400_000
 # Speed changes fastest with distance near a halt, so extra nodes stand at these multiples of a step from it.
-NEAR_HALT = 0.03 * 1.4 ** np.arange(14)
+# More of them come after it, where a step's thrust is held to the power limit at its faster end.
+NEAR_HALT = np.concatenate(
+    [-0.03 * 1.4 ** np.arange(12), 0.03 * 1.4 ** np.arange(8), 0.45 * 1.08 ** np.arange(44)]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,8 +93,8 @@ def _check_size(nodes: float) -> None:
 
 
 def _nodes(halts: Floats, changes: Floats, step: float) -> Floats:
-    _check_size(len(halts) * 2 * len(NEAR_HALT) + len(changes))
-    near = np.add.outer(halts, step * np.concatenate([NEAR_HALT, -NEAR_HALT])).ravel()
+    _check_size(len(halts) * len(NEAR_HALT) + len(changes))
+    near = np.add.outer(halts, step * NEAR_HALT).ravel()
     marks = np.unique(np.concatenate([changes, near, (halts[1:] + halts[:-1]) / 2]))
     marks = marks[(marks > halts[0]) & (marks < halts[-1])]
     after = np.searchsorted(halts, marks)

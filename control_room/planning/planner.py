@@ -22,8 +22,9 @@ GUESS_SPREAD = 1.5  # either way
 MOST_ROUNDS = 4
 CLOSE_ENOUGH = 0.015  # of the trip time, between the two runs that are then blended
 ON_TIME = 0.02  # s
-BAND_ON_TIME = 0.9  # s
-SPLICES = 128
+NEARLY_ON_TIME = 0.5  # s
+SPLICES = 32
+NUDGE = 0.04  # the most by which such a run's e is scaled to put it on time
 SLOWEST_TRADE = 1.6  # times the shortest time, where the trade-off ends unless the trip is slower
 
 
@@ -60,8 +61,12 @@ def plan(track: Track, stock: Stock, trip: Trip) -> Plan:
         policy = np.arange(steps)[:, None] >= np.linspace(0, steps, SPLICES)
         runs = grid.runs(np.array([slow.price, fast.price]), np.hstack([policy, ~policy]).astype(np.intp))
         best = min(runs, key=lambda e: abs(corridor.time(e) - time))
-        if abs(corridor.time(best) - time) <= BAND_ON_TIME:
-            return describe(corridor, best)
+        if abs(corridor.time(best) / time - 1.0) < NUDGE / 4:
+            nudged = _meet(
+                corridor, lambda share: corridor.follow(best * (1.0 + NUDGE * (2 * share - 1))), time
+            )
+            if abs(corridor.time(nudged) - time) <= NEARLY_ON_TIME:
+                return describe(corridor, nudged)
     slower, difference = slow.e, fast.e - slow.e
     return describe(
         corridor, _meet(corridor, lambda share: corridor.follow(slower + share * difference), time)
@@ -125,7 +130,7 @@ def _capped(corridor: Corridor, e: Floats, time: float) -> Floats:
 def _meet(corridor: Corridor, family: Callable[[float], Floats], time: float) -> Floats:
     """The run of `family` that takes `time`. They get faster from 0 to 1."""
     low, high, run = 0.0, 1.0, family(0.0)
-    if (longest := corridor.time(run)) < time - BAND_ON_TIME:
+    if (longest := corridor.time(run)) < time - NEARLY_ON_TIME:
         raise PlanError(
             f"{time:g} s is too long for these end speeds. The longest possible time is {longest:.1f} s."
         )

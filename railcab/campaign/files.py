@@ -11,7 +11,6 @@ from railcab.reading.hints import show, suggest
 from railcab.reading.parsing import read_tree
 from railcab.reading.tree import Node, from_python
 from railcab.scenario import Scenario, builtin_names, load_scenario
-from railcab.scenario.tracks import TRACKS
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -91,6 +90,10 @@ def _anchored(key: str, value: object, folder: Path) -> object:
         return {name: _anchored(name, item, folder) for name, item in value.items()}
     if isinstance(value, list):
         return [_anchored(key, item, folder) for item in value]
-    if isinstance(value, str) and (key == "trace" or (key == "track" and value.strip() not in TRACKS)):
+    if (
+        isinstance(value, str)
+        and key.rpartition(".")[2] in ("trace", "track", "type")
+        and Path(value.strip()).suffix
+    ):
         return str(folder / value.strip())
     return value

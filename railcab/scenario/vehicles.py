@@ -168,7 +168,9 @@ class Vehicle(Model):
             braking = min(
                 PLANNED_BRAKING * train.brake_deceleration, train.stock.max_deceleration or math.inf
             )
-            return dataclasses.replace(train.stock, length=train.length, max_deceleration=braking)
+            return dataclasses.replace(
+                train.stock.for_planning(), length=train.length, max_deceleration=braking
+            )
         return gentle_stock(self.cab_type())
 
     def choose_controller(self, for_cabs: ControllerSpec) -> ControllerChoice:

@@ -3,10 +3,10 @@
 from railcab.scenario import FollowPlan
 from railcab.trace import Event
 from railcab.world.body import Body
+from railcab.world.train_body import TrainBody
 
 AT_REST = 0.1  # m/s
-# Short of its destination by which a vehicle has arrived: this share of its length, within these bounds in metres.
-NEAR_ENOUGH = (0.5, 2.0, 10.0)
+NEAR_ENOUGH = (2.0, 10.0)  # m short of its destination at which a cab, and a train, has arrived
 
 
 class Timetable:
@@ -15,8 +15,7 @@ class Timetable:
         self.figures: dict[str, dict[str, float]] = {}
 
     def expect(self, body: Body, order: FollowPlan, destination: float) -> None:
-        share, least, most = NEAR_ENOUGH
-        self._awaited[body.name] = body, order, destination - min(most, max(least, share * body.type.length))
+        self._awaited[body.name] = body, order, destination - NEAR_ENOUGH[isinstance(body, TrainBody)]
         self.figures.pop(body.name, None)
 
     def check(self, t: float) -> list[Event]:

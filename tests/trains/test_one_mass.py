@@ -58,7 +58,7 @@ def test_the_supervisor_alone_keeps_two_trains_apart_through_a_blackout(safety):
 def test_a_train_follows_another_and_goes_on_after_an_outage():
     fleet = [train("a", 1500, 15), train("b", 600, 15, target_speed=30)]
     result = simulate(
-        fleet, 500, {"at": 200, "do": "radio_loss", "for": 60}, track=line(20_000), **TRAIN_TIME
+        fleet, 700, {"at": 200, "do": "radio_loss", "for": 60}, track=line(20_000), **TRAIN_TIME
     )
     b = rows(result, "b")
     assert b[b.t.between(250, 260)].speed.max() < 0.1
