@@ -109,7 +109,7 @@ class Grid:
             level.astype(np.uint8),
             share.astype(np.float32),
             widths,
-            wide / np.maximum(widths, 1e-12),
+            (wide / np.maximum(widths, 1e-12)).astype(np.float32),
             (wide[:, 1:] & wide[:, :-1]) / np.maximum(widths[:, 1:] + widths[:, :-1], 1e-12),
         )
 
