@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from railcab.coupler_history import CouplerHistory
+
 
 class Row(NamedTuple):
     """True values. Position, speed, gap and charge are those at `t`; the rest act from `t` to the next tick."""
@@ -57,3 +59,4 @@ class Totals:
     radio: dict[str, int]  # sent, delivered, lost; a message counts once per addressee
     vehicles: dict[str, dict[str, float]]  # energy_mj, distance, final_charge, ...
     energy: dict[str, float]  # the fleet's balance: terms ending in _mj, and the relative `residual`
+    couplers: dict[str, CouplerHistory] = field(default_factory=dict)  # by long train

@@ -4,11 +4,15 @@ from dataclasses import dataclass, replace
 
 from railcab_core.cab import GRAVITY, CabType
 from railcab_core.consist import Consist
+from railcab_core.heavy_haul import CHOU_XIA, ZHANG_ZHUAN
 from railcab_core.stock import Stock
 
 MAX_WIND = 30.0  # m/s either way, for which the supervisor allows
 SERVICE_SHARE = 0.6  # of the emergency deceleration, for ordinary braking; assumed
 SHORTEST = 1.0  # m, taken for a train that its file gives as a point
+HAUL_SPEED = 80 / 3.6  # a long train's top speed; assumed
+HAUL_EFFICIENCY = 0.85  # of its electric locomotives; assumed
+HAUL_BRAKING = 0.9  # m/s², its emergency deceleration if its brakes can give as much; assumed
 CAB_EFFICIENCY = 0.8  # assumed; the simulated motor gives about this at half thrust and speed
 
 
@@ -26,7 +30,12 @@ class TrainType:
     def mismatched(self, mass: float, resistance: float) -> "TrainType":
         """The same train, `mass` times as heavy, and `resistance` times as resistant for each tonne."""
         r0, r1, r2 = (term * mass * resistance for term in self.stock.resistance)
-        return replace(self, stock=replace(self.stock, mass=self.stock.mass * mass, resistance=(r0, r1, r2)))
+        train = replace(self, stock=replace(self.stock, mass=self.stock.mass * mass, resistance=(r0, r1, r2)))
+        if self.consist is None:
+            return train
+        consist = self.consist.mismatched(mass, resistance)
+        braking = min(self.brake_deceleration, consist.most_deceleration)
+        return replace(train, consist=consist, brake_deceleration=braking)
 
     def envelope(self) -> CabType:
         """The data sheet from which a supervisor bounds this train's motion, in any wind."""
@@ -46,6 +55,11 @@ class TrainType:
             curve_resistance=stock.curve_gradient(sharpest) / sharpest,
             drag=(stock.running_resistance(top, MAX_WIND) - least) / (top * top),
         )
+
+
+def long_train(consist: Consist) -> TrainType:
+    stock = consist.as_one_mass(HAUL_SPEED, HAUL_EFFICIENCY, 0.0)
+    return TrainType(stock, min(HAUL_BRAKING, consist.most_deceleration), consist=consist)
 
 
 def cab_stock(cab: CabType) -> Stock:
@@ -83,4 +97,4 @@ DIESEL = TrainType(
     )
 )
 
-TRAIN_TYPES = {"diesel": DIESEL}
+TRAIN_TYPES = {"diesel": DIESEL, "chou-xia": long_train(CHOU_XIA), "zhang-zhuan": long_train(ZHANG_ZHUAN)}

@@ -26,6 +26,7 @@ _TOTALS = {
     "final_charge": ("Final charge (%)", 0.01),
     "effort_mj": ("Effort (MJ)", 1.0),
     "peak_coupler_force": ("Peak coupler force (kN)", 1000.0),
+    "mean_coupler_force": ("Mean coupler force (kN)", 1000.0),
     "mean_speed_error": ("Mean speed error (m/s)", 1.0),
     "fuel_litres": ("Fuel (l)", 1.0),
     "arrival_time": ("Arrival (s)", 1.0),
@@ -41,6 +42,7 @@ _ENERGY_TERMS = {
     "stator_loss_mj": "Stator copper losses",
     "secondary_loss_mj": "Secondary copper losses",
     "drive_loss_mj": "Trains' engines and drives",
+    "couplers_mj": "Couplers",
     "auxiliary_mj": "Auxiliary loads",
     "dumped_mj": "Dumped with a full battery",
 }

@@ -63,7 +63,7 @@ def dump_scenario(scenario: Scenario) -> str:
     """YAML with every default and the track spelt out. Loading it gives the same scenario, bit for bit."""
     data = scenario.model_dump(by_alias=True, exclude_none=True)
     for vehicle, written in zip(scenario.vehicles, data["vehicles"], strict=True):
-        if isinstance(vehicle.type, TrainSpec) and vehicle.type.name != OWN_TRAIN:
+        if isinstance(vehicle.type, TrainSpec) and vehicle.type.name != OWN_TRAIN and vehicle.type.stock:
             # A limit that was lifted must stay so, and not come back from the built-in train.
             written["type"]["stock"] = vehicle.type.stock.model_dump()
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

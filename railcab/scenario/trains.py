@@ -1,17 +1,20 @@
 """A train's type as a scenario gives it."""
 
-from typing import Annotated, Any
+import math
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from railcab.formats import Loaded
 from railcab.formats.stock_spec import StockSpec
-from railcab.reading.schema import Model, Text, quantity
+from railcab.reading.schema import Model, Problem, Text, quantity
+from railcab.scenario.consists import ConsistSpec, consist_sheet
 from railcab.scenario.fields import overlay
 from railcab_core.stock import Stock
-from railcab_core.train import TRAIN_TYPES, TrainType
+from railcab_core.train import TRAIN_TYPES, TrainType, long_train
 
 OWN_TRAIN = "train"  # the name of a type that the user describes in full
+BRAKING = 0.9  # m/s², its emergency deceleration; assumed
 
 Factor = Annotated[float, quantity("", 0.1, 10.0)]
 
@@ -27,21 +30,44 @@ class TrainSpec(Model):
     """The built-in train `name` with any of its parameters replaced, or the user's own."""
 
     name: str
-    stock: StockSpec
-    brake_deceleration: Annotated[float, quantity("m/s²", 0.05, 5.0)] = 0.9
+    stock: StockSpec | None = None  # one of these two
+    consist: ConsistSpec | None = None
+    brake_deceleration: Annotated[float, quantity("m/s²", 0.05, 5.0)] | None = None
     actuator_delay: Annotated[float, quantity("s", 0.0, 10.0)] = 0.5
     notes: list[Text] = Field(default_factory=list)  # from reading the file that it came from
 
     @classmethod
     def expand(cls, data: object) -> object:
-        if not isinstance(data, dict) or (base := TRAIN_TYPES.get(data["name"])) is None:
+        if not isinstance(data, dict):
             return data
-        sheet: dict[str, Any] = {
-            "stock": StockSpec.of(base.stock).model_dump(exclude_none=True),
-            "brake_deceleration": base.brake_deceleration,
-            "actuator_delay": base.actuator_delay,
-        }
+        sheet: dict[str, Any] = {}
+        if (base := TRAIN_TYPES.get(data["name"])) is not None:
+            sheet["actuator_delay"] = base.actuator_delay
+            if base.consist is None:
+                sheet["stock"] = StockSpec.of(base.stock).model_dump(exclude_none=True)
+                sheet["brake_deceleration"] = base.brake_deceleration
+            else:
+                sheet["consist"] = consist_sheet(base.consist)
+        elif data.get("consist") is None:
+            sheet["brake_deceleration"] = BRAKING
         return overlay(sheet, data)
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if self.consist is None:
+            if self.stock is None:
+                raise Problem("the key 'stock' is missing. Add it, or 'consist' for a train of many cars.")
+        elif self.stock is not None:
+            raise Problem(
+                "a train has a 'stock' or a 'consist', not both. A long train's figures come from its cars."
+            )
+        elif (self.brake_deceleration or 0.0) > (most := self.consist.build().most_deceleration):
+            raise Problem(
+                f"the cars' brakes give only {math.floor(most * 1000) / 1000:g} m/s². "
+                "Lower this, or raise their max_brake.",
+                "brake_deceleration",
+            )
+        return self
 
     @property
     def length(self) -> float:
@@ -49,10 +75,21 @@ class TrainSpec(Model):
 
     @property
     def max_speed(self) -> float:
-        return self.stock.max_speed
+        part = self.consist or self.stock
+        assert part is not None
+        return part.max_speed
 
     def build(self) -> TrainType:
-        return TrainType(self.stock.build(), self.brake_deceleration, self.actuator_delay)
+        if (spec := self.consist) is None:
+            assert self.stock is not None
+            return TrainType(self.stock.build(), self.brake_deceleration or BRAKING, self.actuator_delay)
+        consist = spec.build()
+        return TrainType(
+            consist.as_one_mass(spec.max_speed, spec.efficiency, spec.regeneration),
+            self.brake_deceleration or long_train(consist).brake_deceleration,
+            self.actuator_delay,
+            consist,
+        )
 
 
 def train_sheet(loaded: Loaded[Stock]) -> dict[str, Any]:

@@ -88,7 +88,7 @@ def _read_type(data: object) -> object:
     if isinstance(data, CabSpec | TrainSpec):
         return data
     given = data if isinstance(data, dict) else {"name": data}
-    name = given.get("name", OWN_TRAIN if "stock" in given else DEFAULT_TYPE)
+    name = given.get("name", OWN_TRAIN if "stock" in given or "consist" in given else DEFAULT_TYPE)
     name = choose(name, [*CAB_TYPES, *TRAIN_TYPES, OWN_TRAIN], "vehicle type", "name")
     return (CabSpec if name in CAB_TYPES else TrainSpec).model_validate(given | {"name": name})
 

@@ -91,15 +91,18 @@ class Channel:
         for link in self._links.values():
             link.tune(faults)
 
+    def link(self, sender: str, receiver: str) -> Link:
+        link = self._links.get((sender, receiver))
+        if link is None:
+            link = self._links[sender, receiver] = Link(self._scenario, sender, receiver)
+            link.tune(self._faults)
+        return link
+
     def send(self, tick: int, message: Message) -> None:
         for receiver in message.to:
             if receiver not in self._nodes:
                 continue
-            link = self._links.get((message.sender, receiver))
-            if link is None:
-                link = self._links[message.sender, receiver] = Link(self._scenario, message.sender, receiver)
-                link.tune(self._faults)
-            delays = link.carry(tick)
+            delays = self.link(message.sender, receiver).carry(tick)
             self.sent += len(delays) or 1
             self.lost += not delays
             for delay in delays:

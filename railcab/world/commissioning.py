@@ -6,6 +6,7 @@ from railcab.scenario import Scenario
 from railcab.scenario.vehicles import Vehicle
 from railcab.world.body import Body
 from railcab.world.cab_body import CabBody
+from railcab.world.long_train_body import LongTrainBody
 from railcab.world.train_body import TrainBody
 from railcab_core.commissioning import (
     CabSetup,
@@ -19,6 +20,8 @@ from railcab_core.commissioning import (
 )
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.route import Route
+
+OBSERVING_CONTROLLERS = ("mpc",)  # these are told the speeds of the locomotives alone
 
 
 def survey(scenario: Scenario) -> Site:
@@ -59,5 +62,8 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
 
 def build_body(scenario: Scenario, vehicle: Vehicle, setup: VehicleSetup, route: Route) -> Body:
     if (train := vehicle.real_train()) is not None:
+        if train.consist is not None:
+            measured = setup.controller.name not in OBSERVING_CONTROLLERS
+            return LongTrainBody(setup.own, train, scenario.wind, setup.site, route, measured)
         return TrainBody(setup.own, train, scenario.wind, setup.site, route)
     return CabBody(setup.own, vehicle.charge, setup.site, route)

@@ -16,6 +16,7 @@ class EnergyAccount:
     stator_loss: float = 0.0
     secondary_loss: float = 0.0
     drive_loss: float = 0.0  # in a train's engine, drive and resistors
+    couplers: float = 0.0  # lost in a long train's draft gear, or stored there since the start
     auxiliary: float = 0.0
     dumped: float = 0.0  # in the resistor, when the battery is full
 

@@ -26,11 +26,13 @@ from railcab.world.channel import Channel
 from railcab.world.commissioning import build_body, commission, survey
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
+from railcab.world.long_train_body import LongTrainBody
 from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
 from railcab.world.script import Script, describe
 from railcab.world.stator import Stator
 from railcab.world.timetable import Timetable
 from railcab_core.commissioning import VehicleSetup
+from railcab_core.consist import REAR
 from railcab_core.plant import Inputs, OperatorAction, Outputs
 from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon
 from railcab_core.route import Route
@@ -46,6 +48,7 @@ class World:
         self._step = scenario.step
         cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, VehicleSetup)}
         self.bodies = {v.id: build_body(scenario, v, cabs[v.id], route) for v in scenario.vehicles}
+        self._long_trains = [body for body in self.bodies.values() if isinstance(body, LongTrainBody)]
         self._instruments = {
             name: Instruments(body, route, scenario.seed) for name, body in self.bodies.items()
         }
@@ -117,7 +120,11 @@ class World:
             for outputs in self._answers.pop(name, ()):
                 self._obey(name, outputs, t)
         self.stator.expire(tick)
+        for train in self._long_trains:
+            train.hear(bool(self._channel.link(train.name, train.name + REAR).carry(tick)), t)
         rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
+        for train in self._long_trains:
+            self._events += train.take_events()
         self._share_stator_losses()
         self._judge(tick, t)
         self.tick += 1
@@ -138,6 +145,7 @@ class World:
                 for name, body in self.bodies.items()
             },
             energy=balance([body.energy() for body in self.bodies.values()]),
+            couplers={train.name: train.history for train in self._long_trains},
         )
 
     def _judge(self, tick: int, t: float) -> None:
