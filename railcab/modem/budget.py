@@ -9,15 +9,15 @@ from railcab.errors import InputError
 from railcab.modem.codec import MAX_NODES, MAX_TICK, Codec
 from railcab.modem.frame import MAX_FRAME, OVERHEAD
 from railcab.modem.timing import USB_LATENCY, air_time, frame_time, wire_time
-from railcab.scenario import Scenario
+from railcab.scenario import FollowPlan, Scenario
 from railcab_core.radio import CONTROL_ROOM, TRACK
 
 BAUD_RATES = (1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600)
 GUARD = 0.003  # s of quiet at the end of a slot, for the last packet's air time; assumed
 
 # What may be sent in one period: a frame for each group, of any one of its kinds.
-FROM_VEHICLE = (("beacon",), ("stator_request",), ("bid", "lineup"))
-TO_EACH_VEHICLE = {CONTROL_ROOM: (("order",),), TRACK: (("stator_notice",),)}
+FROM_VEHICLE = (("beacon",), ("stator_request",), ("bid", "lineup", "profile_request"))
+TO_EACH_VEHICLE = {CONTROL_ROOM: (("order", "profile"),), TRACK: (("stator_notice",),)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +50,7 @@ def link_budget(scenario: Scenario) -> Budget:
         raise InputError(
             f"modems: a frame's stamps end after {MAX_TICK * step:,.0f} s. Shorten the duration."
         )
-    traffic = _traffic(nodes, list(scenario.modems.ports or nodes))
+    traffic = _traffic(nodes, list(scenario.modems.ports or nodes), _unused(scenario))
     period = max(1, round(scenario.radio.period / step)) * step
     shares = _shares(traffic, baud)
     needed = sum(shares.values())
@@ -73,13 +73,22 @@ def link_budget(scenario: Scenario) -> Budget:
     return Budget(baud, period, sum(map(sum, traffic.values())), needed, slots, delay)
 
 
-def _traffic(nodes: Sequence[str], senders: Sequence[str]) -> dict[str, list[int]]:
+def _unused(scenario: Scenario) -> set[str]:
+    """Long kinds that this scenario never sends."""
+    return set() if any(isinstance(event, FollowPlan) for event in scenario.events) else {"profile"}
+
+
+def _traffic(nodes: Sequence[str], senders: Sequence[str], unused: set[str]) -> dict[str, list[int]]:
     """Frame sizes, in the order of the slots. Vehicles are not first, so that they have time to compute."""
     codec = Codec(nodes)
     vehicles = [name for name in nodes if name in senders and name not in TO_EACH_VEHICLE]
     groups = {name: TO_EACH_VEHICLE[name] * len(vehicles) for name in TO_EACH_VEHICLE}
     return {
-        name: [OVERHEAD + max(map(codec.longest, kinds)) for kinds in groups.get(name, FROM_VEHICLE)]
+        name: [
+            OVERHEAD + max(map(codec.longest, set(kinds) - unused))
+            for kinds in groups.get(name, FROM_VEHICLE)
+            if set(kinds) - unused
+        ]
         for name in (CONTROL_ROOM, *vehicles, TRACK)
         if name in senders
     }
