@@ -13,7 +13,7 @@ RAKE = 4  # wagons on rigid drawbars; Chou and Xia
 _LOCOMOTIVE = Car(
     mass=103_250.0,
     length=20.47,
-    resistance=(7.6658e-3, 1.08e-4, 2.06e-5),
+    resistance=(7.6658e-3, 1.08e-4, 0.0),
     max_brake=360e3,
     coupler=Coupler(78e6, DAMPING, travel=39.87e-3),
     max_thrust=540e3,
@@ -23,12 +23,15 @@ _LOCOMOTIVE = Car(
 _RAKE = Car(
     mass=RAKE * 104_250.0,
     length=RAKE * 12.07,
-    resistance=(6.3625e-3, 1.08e-4, 1.4918e-5),
+    resistance=(6.3625e-3, 1.08e-4, 0.0),
     max_brake=RAKE * 100e3,
     coupler=Coupler(29.29e6, DAMPING, travel=77.5e-3),
     max_rate=RAKE * 100e3 / RAMP,
 )
-CHOU_XIA = Consist((_LOCOMOTIVE,) * 4 + (_RAKE,) * 50 + (_LOCOMOTIVE,) * 2)
+_FOLLOWERS = (_LOCOMOTIVE,) * 3 + (_RAKE,) * 50 + (_LOCOMOTIVE,) * 2
+# Their equation of motion puts the air drag of the whole train's mass on the first car.
+_DRAG = 2.06e-5 * (1.0 + sum(car.mass for car in _FOLLOWERS) / _LOCOMOTIVE.mass)
+CHOU_XIA = Consist((replace(_LOCOMOTIVE, resistance=(*_LOCOMOTIVE.resistance[:2], _DRAG)), *_FOLLOWERS))
 
 # Zhang and Zhuan, tables I and II and section III. Their locomotives' forces are assumed to be Chou and Xia's.
 _COUPLER = Coupler(10_488e3, DAMPING)

@@ -27,6 +27,8 @@ UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     "N": ("a force", {"N": 1, "kN": 1000}),
     "W": ("a power", {"W": 1, "kW": 1000, "MW": 10**6}),
     "J": ("an energy", {"J": 1, "kJ": 1000, "MJ": 10**6, "Wh": 3600, "kWh": 3_600_000}),
+    "N/s": ("a rate of force", {"N/s": 1, "kN/s": 1000}),
+    "N/m": ("a stiffness", {"N/m": 1, "kN/m": 1000, "MN/m": 10**6}),
     "N/(m/s)": (
         "a force per speed",
         {"N/(m/s)": 1, "kN/(m/s)": 1000, "N/(km/h)": _KMH, "kN/(km/h)": 1000 * _KMH},

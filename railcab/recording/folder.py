@@ -12,6 +12,7 @@ FORMAT = 1
 SCENARIO = "scenario.yaml"
 SUMMARY = "summary.json"
 TRACE = "trace.parquet"
+COUPLERS = "couplers.parquet"
 EVENTS = "events.jsonl"
 REPORT = "report.html"
 

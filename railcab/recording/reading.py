@@ -36,7 +36,7 @@ _INDEX_COLUMNS = ("t", "vehicle")
 
 def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / SUMMARY
-    with _reading(path):
+    with reading(path):
         if not folder.is_dir():
             cause = "this is a file; give the folder of a run" if folder.exists() else "no such folder"
             raise InputError(f"{folder}: {cause}.")
@@ -60,7 +60,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 def read_events(folder: Path) -> Iterator[dict[str, Any]]:
     path = folder / EVENTS
-    with _reading(path), path.open("rb") as file:
+    with reading(path), path.open("rb") as file:
         for number, line in enumerate(file, 1):
             if not line.strip():
                 continue
@@ -77,7 +77,7 @@ def read_events(folder: Path) -> Iterator[dict[str, Any]]:
 def open_trace(folder: Path) -> Iterator[pq.ParquetFile]:
     """The trace, for reading within the block."""
     path = folder / TRACE
-    with _reading(path), path.open("rb") as file:
+    with reading(path), path.open("rb") as file:
         trace = pq.ParquetFile(file, page_checksum_verification=True, pre_buffer=False)
         for name in _INDEX_COLUMNS:
             if name not in trace.schema_arrow.names:
@@ -102,7 +102,7 @@ def _require(entry: object, keys: dict[str, Any]) -> None:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError:

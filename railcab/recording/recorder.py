@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railcab.recording.columns import SCHEMA, to_batch
+from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.result import Result
@@ -72,6 +73,8 @@ class Recorder:
             return Result(summary, None, pa.Table.from_batches(self._batches, SCHEMA), self._events)
         self._files.close()
         folder = self._files.claim.folder
+        if totals.couplers:
+            write_couplers(folder, totals.couplers)
         write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
         return Result(summary, folder)
 

@@ -7,9 +7,11 @@ from typing import Any
 
 import pyarrow as pa
 
+from railcab.recording.couplers import read_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import REPORT, SCENARIO
 from railcab.recording.reading import open_trace, read_batches, read_events, read_summary
+from railcab.report.coupler_charts import coupler_charts
 from railcab.report.overview import SLICES, Overview
 from railcab.report.page import write_page
 from railcab.report.panels import run_charts
@@ -63,13 +65,14 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     frames = Frames(summary["sim_seconds"], len(summary["vehicles"]))
     overview = Overview(_shared(read_batches(folder), digest, frames), summary["sim_seconds"])
     timeline = Timeline(read_events(folder), overview.end)
+    plotter = Plotter(overview, timeline)
     write_page(
         folder / REPORT,
         "run.html",
         name=summary.get("name") or folder.resolve().name,
         summary=summary,
         altered=digest.hex() != summary["digest"],
-        charts=run_charts(Plotter(overview, timeline)),
+        charts=[*run_charts(plotter), *coupler_charts(plotter, read_couplers(folder))],
         replay=make_replay(frames, folder / SCENARIO),
         rows=overview.rows,
         slices=SLICES if overview.rows > 2 * SLICES * len(overview.vehicles) else None,

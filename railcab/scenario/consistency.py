@@ -8,15 +8,18 @@ from itertools import pairwise
 from control_room.dispatch import make_plan
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem
+from railcab.scenario.climbing import check_climb
 from railcab.scenario.events import (
     FollowPlan,
     FormConvoy,
     HandOverMaster,
     ScenarioEvent,
+    RadioFault,
     SetSpeed,
     StatorFault,
 )
 from railcab.scenario.vehicles import Vehicle
+from railcab_core.consist import REAR
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.track import Track
 
@@ -39,6 +42,7 @@ def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
             )
             message = f"{vehicle.position:g} m is off the track, which is {length:g} m long. {advice}"
             raise Problem(message, "vehicles", index, "position")
+        check_climb(vehicle, track, index)
     _check_overlap(vehicles, length if track.loop else None)
 
 
@@ -70,10 +74,13 @@ def _check_overlap(vehicles: Sequence[Vehicle], loop_length: float | None) -> No
 def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], track: Track) -> None:
     fleet = {vehicle.id: vehicle for vehicle in vehicles}
     nodes = dict.fromkeys([*fleet, TRACK, CONTROL_ROOM])
+    trains = {vehicle.id: vehicle.train_type() for vehicle in vehicles}
+    rears = [name + REAR for name, t in trains.items() if t and t.consist and t.consist.rear_locomotives]
     for index, event in enumerate(events):
         keys = event.model_dump(by_alias=True, exclude_none=True)
         _check_names(_names(keys, ("vehicle", "vehicles")), fleet, "vehicle", index)
-        _check_names(_names(keys, ("between", "from", "to", "node")), nodes, "node", index)
+        ends = [*nodes, *rears] if isinstance(event, RadioFault) else nodes
+        _check_names(_names(keys, ("between", "from", "to", "node")), ends, "node", index)
         if isinstance(event, SetSpeed):
             fleet[event.vehicle].check_speed(event.speed, "events", index, "speed")
         if isinstance(event, FormConvoy | HandOverMaster):
