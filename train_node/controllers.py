@@ -7,6 +7,7 @@ from railcab_core.parameters import parameter
 from railcab_core.profile import Guidance
 from railcab_core.route import Route
 from train_node.fuzzy import beaufort, four_input_correction, table_correction
+from train_node.heavy_haul.parameters import Lqr, Mpc, OpenLoop
 from train_node.tracking import NotchDriver, SpeedLoop
 from train_node.view import Driving, View
 
@@ -48,4 +49,11 @@ class Fuzzy:
         return four_input_correction(speed_error, time_error, beaufort(view.readings.wind), 100.0 * slope)
 
 
-TRAIN_CONTROLLERS: dict[str, type] = {"cruise": Cruise, "uncorrected": Uncorrected, "fuzzy": Fuzzy}
+TRAIN_CONTROLLERS: dict[str, type] = {
+    "cruise": Cruise,
+    "uncorrected": Uncorrected,
+    "fuzzy": Fuzzy,
+    "open_loop": OpenLoop,
+    "lqr": Lqr,
+    "mpc": Mpc,
+}

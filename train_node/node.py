@@ -80,12 +80,16 @@ class Train:
     def _command(self, tick: int, demand: Demand | None) -> Command:
         view, cab, lookout = self.view, self.setup.own.type, self.guard.lookout
         wanted, reference = FULL_BRAKE, None if demand is None else demand.reference
+        asked = demand
         if demand is not None:
             mass, load = view.stock.mass * view.stock.inertia, view.load()
             wanted = (min(demand.force, view.stock.thrust_limit(view.speed)) - load) / mass
             if wanted > (cap := self.signalling.cap(view.guidance.halt if view.guidance else math.inf)):
                 wanted, demand = cap, Demand(mass * cap + load, demand.reference)
         permit = self.guard.permit(tick, max(wanted, FULL_BRAKE), False)
+        view.overruled = None
+        if demand is not None and (permit.supervised or demand is not asked):
+            view.overruled = view.force_for(max(permit.acceleration, -cab.brake_deceleration))
         self._acceleration = max(permit.acceleration, -cab.brake_deceleration if view.speed > 0.0 else 0.0)
         return Command(
             demand.force if demand else 0.0,

@@ -27,6 +27,7 @@ class View:
         self.guidance: Guidance | None = None
         self.readings: Readings | None = None
         self.notes: list[Note] = []
+        self.overruled: float | None = None  # the force that replaced the last demand, if one did
 
     def reference_at(self, position: float) -> float:
         """The plan's speed, or without one the target speed within the limits under the whole train."""

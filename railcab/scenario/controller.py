@@ -8,8 +8,10 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem, check_keys, choose, quantity, whole
 from railcab_core.commissioning import ControllerChoice
+from railcab_core.consist import Consist
 from railcab_node.controllers import CONTROLLERS
 from train_node.controllers import TRAIN_CONTROLLERS
+from train_node.heavy_haul.parameters import OpenLoop, Unsuitable
 
 DEFAULT_CONTROLLER = ControllerChoice().name
 _ANY_NUMBER = ("", -1e9, 1e9)
@@ -42,6 +44,22 @@ class ControllerSpec(BaseModel):
                 "cabs, and this is a train" if train else "trains: give it as that train's own 'controller'"
             )
             raise Problem(f"the controller {self.name!r} is for {kind}. {suggest('', fitting)}", *path)
+
+    def check_consist(self, consist: Consist | None, *path: str) -> None:
+        """For a train's controller: whether it suits the cars, and their channels."""
+        controller = TRAIN_CONTROLLERS[self.name](**self.build().parameters)
+        if not isinstance(controller, OpenLoop):
+            return
+        if consist is None:
+            raise Problem(
+                f"the controller {self.name!r} drives a train car by car, and this one is a single mass. "
+                "Give its type a 'consist', or use a type such as 'chou-xia'.",
+                *path,
+            )
+        try:
+            controller.check(consist)
+        except Unsuitable as error:
+            raise Problem(str(error), *path, error.key) from None
 
     def build(self) -> ControllerChoice:
         return ControllerChoice(self.name, dict(self.__pydantic_extra__ or {}))

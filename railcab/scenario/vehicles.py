@@ -115,6 +115,8 @@ class Vehicle(Model):
         self.check_speed(self.target_speed, "target_speed")
         if self.controller is not None:
             self.controller.check_kind(self.is_train, "controller")
+            if (train := self.train_type()) is not None:
+                self.controller.check_consist(train.consist, "controller")
         if self.mismatch is not None and not self.is_train:
             raise Problem(
                 "only a train can differ from its model. Set a cab's parameters under 'type'.", "mismatch"
