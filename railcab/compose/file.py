@@ -31,7 +31,7 @@ _BROKER = "${RAILCAB_BROKER_HOST:-127.0.0.1}:${RAILCAB_BROKER_PORT:-11883}"
 
 @dataclass(frozen=True, slots=True)
 class _Node:
-    """One container. What only this node needs, such as `ports` or `devices`, goes in `extra`."""
+    """One container. What only this node needs, such as `ports`, goes in `extra`."""
 
     name: str
     service: str
@@ -51,7 +51,7 @@ def compose_file(scenario: Scenario, builtin: str | None) -> str:
     shared = _node_defaults(cabs, choice=builtin is not None)
     nodes = [_world(scenario, builtin, shared), _control_room(), _Node(TRACK, TRACK, TRACK, [TRACK], {})]
     nodes += [_cab(name, number) for number, name in enumerate(cabs, 1)]
-    services = {node.service: _service(node, shared) for node in nodes}
+    services = {node.service: _service(node, shared) | _modem(scenario, node.name) for node in nodes}
     volumes = ["runs", "login-observer", *(f"login-{node.service}" for node in nodes)]
     document = {
         "x-node": shared,
@@ -124,6 +124,23 @@ def _cab(name: str, number: int) -> _Node:
     # A service's name goes into its image's, which allows less than an id does.
     service = f"cab-{name}" if re.fullmatch(r"[a-z0-9]+([_-][a-z0-9]+)*", name) else f"cab_{number}"
     return _Node(name, service, f"cab-{number}", ["cab", name], {})
+
+
+def _modem(scenario: Scenario, name: str) -> Service:
+    """The host's port, under the same name in the container."""
+    modems = scenario.modems
+    if modems is not None and modems.virtual:
+        raise InputError(
+            "modems.ports: containers cannot share virtual modems. Name real ports, or use `railcab run`."
+        )
+    if modems is None or name not in modems.ports:
+        return {}
+    port = modems.ports[name].replace("$", "$$")
+    if ":" in port:
+        raise InputError(
+            f"modems.ports.{name}: Docker cannot map a port with ':' in its name. Use another name for it."
+        )
+    return {"devices": [f"{port}:{port}"], "group_add": ["${RAILCAB_MODEM_GROUP:-dialout}"]}
 
 
 def _service(node: _Node, shared: Service) -> Service:

@@ -145,3 +145,12 @@ def test_a_scenario_that_does_not_fit_is_refused(start, capsys, choice, cause):
     assert cause in message
     assert "`railcab compose SCENARIO" in message
     assert start(choice, "a b", "control_room") == "unhealthy"
+
+
+def test_a_modems_port_is_mapped_into_its_container_alone(capsys):
+    assert cli.main(["compose", "convoy", "--set", "modems.ports={a: /dev/ttyUSB0, b: /dev/ttyUSB1}"]) == 0
+    services = yaml.safe_load(capsys.readouterr().out)["services"]
+    mapped = {name: service["devices"] for name, service in services.items() if "devices" in service}
+    assert mapped == {"cab-a": ["/dev/ttyUSB0:/dev/ttyUSB0"], "cab-b": ["/dev/ttyUSB1:/dev/ttyUSB1"]}
+    assert cli.main(["compose", "convoy", "--set", "modems.ports={a: virtual, b: virtual}"]) == 2
+    assert "virtual" in capsys.readouterr().err
