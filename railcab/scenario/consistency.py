@@ -13,8 +13,8 @@ from railcab.scenario.events import (
     FollowPlan,
     FormConvoy,
     HandOverMaster,
-    ScenarioEvent,
     RadioFault,
+    ScenarioEvent,
     SetSpeed,
     StatorFault,
 )

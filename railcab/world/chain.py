@@ -5,6 +5,9 @@ stiffer spring at the stop. Within one piece a step is a single tridiagonal solv
 in which a coupler changes piece, or the forces bend sharply, is halved.
 """
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,15 +16,22 @@ from railcab_core.consist import Consist
 Floats = NDArray[np.float64]
 
 HALVINGS = 6  # of one step, at most
-BEND = 0.005  # of the peak so far, by which a force may leave its straight line within a step
+BEND = 0.02  # of the peak so far, by which a force may leave its straight line within a step
 SMALL_FORCE = 1e5  # N; a lower peak counts as this
+
+
+@cache
+def _solver() -> Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats, int]]:
+    """LAPACK's, for a symmetric tridiagonal system. SciPy is slow to import, and cabs do without it."""
+    from scipy.linalg.lapack import dptsv
+
+    solve: Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats, int]] = dptsv
+    return solve
 
 
 class Chain:
     def __init__(self, consist: Consist, speed: float) -> None:
-        from scipy.linalg.lapack import dptsv  # slow to import, and cabs do without it
-
-        self._solve = dptsv
+        _solver()  # now, so that the first tick is not late
         couplers = [car.coupler for car in consist.cars[:-1]]
         self.mass = np.array([car.mass for car in consist.cars])
         self._stiffness = np.array([c.stiffness for c in couplers])
@@ -86,7 +96,7 @@ class Chain:
         self.speed = 2 * mean - self.speed
         self.moved = self.moved + duration * mean
         self.stretch, self.force, self._pieces, self._trend = stretch, force, after, change / duration
-        self.damped += duration * float((damping * mean_opening * mean_opening).sum())
+        self.damped += duration * float((damping * mean_opening) @ mean_opening)
         self.spared += 2 * reaction
         np.minimum(self.low, force, out=self.low)
         np.maximum(self.high, force, out=self.high)
@@ -119,7 +129,7 @@ class Chain:
         diagonal = self.mass.copy()
         diagonal[:-1] += tie
         diagonal[1:] += tie
-        mean: Floats = self._solve(diagonal, -tie, momentum)[2]
+        mean: Floats = _solver()(diagonal, -tie, momentum)[2]
         floor = self.speed / 2
         held = mean < floor
         reaction = 0.0
@@ -129,7 +139,7 @@ class Chain:
             right = momentum.copy()
             right[:-1] += tie * known[1:]
             right[1:] += tie * known[:-1]
-            free = self._solve(diagonal, -tie * ~(held[:-1] | held[1:]), right)[2]
+            free = _solver()(diagonal, -tie * ~(held[:-1] | held[1:]), right)[2]
             mean = np.where(held, floor, np.maximum(free, floor))
             impulse = diagonal * mean - momentum
             impulse[:-1] -= tie * mean[1:]

@@ -23,6 +23,7 @@ from railcab_core.route import Route
 from railcab_core.train import TrainType
 
 SUB_STEP = 0.1  # s, at most
+LOAD_STEPS = 5  # sub-steps for which resistance and gradient are held at their values halfway
 REAR_TIMEOUT = 3.0  # s of silence after which the rear locomotives fall to idle; assumed
 
 
@@ -113,15 +114,17 @@ class LongTrainBody(Body):
             most = self._aim(command, duration, t)
             ceiling = -math.inf if self.spurious_brake else command.ceiling
             count = max(1, math.ceil(duration / SUB_STEP - 1e-9))
-            for _ in range(count):
-                applied, drive, friction = self._move(duration / count, most, ceiling)
-                efforts.append(applied)
-                thrust += drive * duration / count / step
-                brake += friction * duration / count / step
+            for done in range(0, count, LOAD_STEPS):
+                drive, friction = self._move(
+                    min(LOAD_STEPS, count - done), duration / count, most, ceiling, efforts
+                )
+                thrust += drive / step
+                brake += friction / step
         self.position = self.start.position + float((self._share * chain.moved).sum())
         self.acceleration = (self.speed - speed) / step
         low[0, :-1], high[0, :-1] = chain.take_extremes()
-        low[1], high[1] = np.min(efforts, axis=0), np.max(efforts, axis=0)
+        table = np.array(efforts)
+        low[1], high[1] = table.min(axis=0), table.max(axis=0)
         self.history.add(Slice(t, t + step, low, high, self._fences))
         latest = self.actuators.latest
         self._seconds += step
@@ -180,40 +183,52 @@ class LongTrainBody(Body):
     def _loads(self, ahead: float) -> tuple[Floats, Floats]:
         """Each car's resistance and its weight along the track, `ahead` seconds from now."""
         gradient, curvature = self._terrain.under(self.fronts + ahead * self.chain.speed, self._lengths)
-        speed, (r0, r1, r2) = self.chain.speed, self._drag
+        speed, (r0, r1, r2) = np.maximum(self.chain.speed + ahead * self.acceleration, 0.0), self._drag
         air = speed + self.wind
         curve = self._weight * self.consist.curve_resistance * curvature
         return r0 + r1 * speed + r2 * air * np.abs(air) + curve, self._weight * gradient
 
-    def _move(self, duration: float, most: Floats, ceiling: float) -> tuple[Floats, float, float]:
-        """Returns each car's effort, the locomotives' total and that of the friction brakes."""
+    def _move(
+        self, count: int, duration: float, most: Floats, ceiling: float, record: list[Floats]
+    ) -> tuple[float, float]:
+        """Take `count` sub-steps, adding each one's efforts to `record`.
+
+        Returns the impulses of the locomotives and of the friction brakes.
+        """
         chain, traction, account = self.chain, self.traction, self.account
-        resistance, slope = self._loads(duration / 2)
+        resistance, slope = self._loads(count * duration / 2)
         load = resistance + slope
-        efforts, emergency = traction.restrain(
-            traction.follow(self._target, most, duration), self.stock.mass * ceiling + float(load.sum())
-        )
-        applied = efforts if emergency is None else efforts - emergency
-        drive = efforts * traction.locomotive
-        friction = drive - applied
-        before, spared, speed = chain.moved, chain.spared, self.speed
-        net = applied - load
-        if speed > 0.0 or net.sum() > 0.0:  # else the holding brake keeps every car where it stands
-            chain.step(duration, net)
-            run = chain.moved - before
-            self.speed = float((self._share * chain.speed).sum())
-            self.hardest_deceleration = max(self.hardest_deceleration, (speed - self.speed) / duration)
-            work = drive * run
-            net_work, gross = float(work.sum()), float(np.abs(work).sum())
-            rubbed = float((friction * run).sum())
-            pulled, electric = (gross + net_work) / 2, (gross - net_work) / 2
-            supplied = pulled / self.stock.efficiency - electric * self.stock.regeneration
-            account.supply += supplied
-            account.drive_loss += supplied - net_work
-            account.brake += rubbed - (chain.spared - spared)
-            account.resistance += float((resistance * run).sum())
-            self._effort += gross + rubbed
-        return applied, float(drive.sum()), float(friction.sum())
+        allowed = self.stock.mass * ceiling + float(load.sum())
+        places, drives, spared = [chain.moved], [], chain.spared
+        steady = False
+        for _ in range(count):
+            if not steady:
+                steady = traction.has_reached(self._target)
+                wanted = traction.follow(self._target, most, duration)
+                efforts, emergency = traction.restrain(wanted, allowed)
+                steady = steady and efforts is wanted
+                applied = efforts if emergency is None else efforts - emergency
+                net = applied - load
+            record.append(applied)
+            drives.append(efforts)
+            speed = self.speed
+            if speed > 0.0 or net.sum() > 0.0:  # else the holding brake keeps every car where it stands
+                chain.step(duration, net)
+                self.speed = float((self._share * chain.speed).sum())
+                self.hardest_deceleration = max(self.hardest_deceleration, (speed - self.speed) / duration)
+            places.append(chain.moved)
+        path, drive = np.array(places), np.array(drives) * traction.locomotive
+        runs, friction = path[1:] - path[:-1], drive - np.array(record[-count:])
+        work, gross = float(np.vdot(drive, runs)), float(np.vdot(np.abs(drive), runs))
+        rubbed = float(np.vdot(friction, runs))
+        pulled, electric = (gross + work) / 2, (gross - work) / 2
+        supplied = pulled / self.stock.efficiency - electric * self.stock.regeneration
+        account.supply += supplied
+        account.drive_loss += supplied - work
+        account.brake += rubbed - (chain.spared - spared)
+        account.resistance += float(resistance @ (path[-1] - path[0]))
+        self._effort += gross + rubbed
+        return float(drive.sum()) * duration, float(friction.sum()) * duration
 
     def energy(self) -> EnergyAccount:
         chain, account, height = self.chain, self.account, self.route.mean_height

@@ -47,6 +47,9 @@ class Traction:
         levels = (efforts[active] / np.maximum(size[active], 1.0) for size in sizes)
         return min(len(np.unique(np.round(x / (np.abs(x).max() or 1.0), SIGNAL_DIGITS))) for x in levels)
 
+    def has_reached(self, target: Floats) -> bool:
+        return bool((self.effort == target).all())
+
     def follow(self, target: Floats, high: Floats, duration: float) -> Floats:
         """Move the efforts towards `target` at their rates. Returns their means over `duration`."""
         most = self._rate * duration
