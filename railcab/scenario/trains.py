@@ -50,17 +50,18 @@ class TrainSpec(Model):
                 sheet["consist"] = consist_sheet(base.consist)
         elif data.get("consist") is None:
             sheet["brake_deceleration"] = BRAKING
-        return overlay(sheet, data)
+        sheet = overlay(sheet, data)
+        if sheet.get("stock") is not None and sheet.get("consist") is not None:
+            raise Problem(
+                "a train has a 'stock' or a 'consist', not both. A long train's figures come from its cars."
+            )
+        return sheet
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         if self.consist is None:
             if self.stock is None:
                 raise Problem("the key 'stock' is missing. Add it, or 'consist' for a train of many cars.")
-        elif self.stock is not None:
-            raise Problem(
-                "a train has a 'stock' or a 'consist', not both. A long train's figures come from its cars."
-            )
         elif (self.brake_deceleration or 0.0) > (most := self.consist.build().most_deceleration):
             raise Problem(
                 f"the cars' brakes give only {math.floor(most * 1000) / 1000:g} m/s². "
