@@ -52,7 +52,9 @@ class Train:
                     message if self._ahead is None or message.tick > self._ahead.tick else self._ahead
                 )
         outputs = Outputs(tick, [])
-        self.guard.observe(tick, readings, self._ahead, outputs.notes)
+        self.guard.observe(
+            tick, readings, {self._ahead.sender: self._ahead} if self._ahead else {}, outputs.notes
+        )
         status = self.orders.status(self.guard.own.valid, self.driving is None, readings.drive_ok)
         outputs.command = self._command(tick, self._demand(outputs, readings, status))
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:

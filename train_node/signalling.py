@@ -32,14 +32,21 @@ class Signalling:
         lead = speed * self._lead
         most = gain * (UNDER_LIMIT * self._cab.max_speed - speed)
         horizon = front + lead + (speed + 2.0 * braking / gain) ** 2 / (2.0 * braking)
+        lowest = math.inf
         for begin, limit in route.limits(
             own.position - own.position_error - self._cab.length, horizon, math.inf
         ):
-            distance = begin - front - lead
-            allowed = math.sqrt((UNDER_LIMIT * limit) ** 2 + 2.0 * braking * max(0.0, distance))
-            most = min(
-                most, gain * (allowed - speed) - (braking * speed / allowed if distance > 0.0 else 0.0)
-            )
+            if limit >= lowest:  # the train must keep to an earlier one that is no higher
+                continue
+            lowest = limit
+            distance, held = begin - front - lead, gain * (UNDER_LIMIT * limit - speed)
+            if distance <= 0.0:
+                most = min(most, held)
+                continue
+            allowed = math.sqrt((UNDER_LIMIT * limit) ** 2 + 2.0 * braking * distance)
+            curve = gain * (allowed - speed) - braking * speed / allowed
+            # A train that is already slow enough need not brake along the curve.
+            most = min(most, max(curve, held) if held >= 0.0 else curve)
         room = min(halt, math.inf if route.loop else route.length - BUFFER_CLEARANCE) - front
         if room < math.inf:
             most = min(most, stop_within(room, speed, braking, gain))

@@ -12,6 +12,9 @@ from train_node.heavy_haul.observer import Observer
 from train_node.heavy_haul.parameters import Mpc
 from train_node.heavy_haul.programme import Outlook, Programme, Unsolved
 
+OBSERVER_PERIOD = (
+    2.0  # s at most; assumed. At the paper's 20 s, the chain's swaying passes for a change of speed
+)
 LOAD_SAMPLES = (1 / 6, 1 / 2, 5 / 6)  # of a period's distance, where its mean load is taken
 
 
@@ -29,34 +32,44 @@ class RecedingHorizon:
         a, b = discretise(masses, self._period)
         changes = self._sums(chain.rate * self._period)
         self._programme = Programme(a, b, masses.mass, chain.locomotive[self._firsts], changes, parameters)
-        self.observer = Observer(a, b, masses.mass, self._period)
-        self._due = 0
-        self._net_forces: list[Array] = []  # of each tick since the last solve
+        most = max(1, setup.site.ticks(OBSERVER_PERIOD))
+        self._sample_ticks = max(n for n in range(1, most + 1) if self._ticks % n == 0)
+        sample = self._sample_ticks * setup.site.step
+        self.observer = Observer(*discretise(masses, sample), masses.mass, sample)
+        self._due = self._sample_due = 0
+        self._applied: list[Array] = []  # in each tick since the last sample
+        self._sampled_at = 0.0
         self._efforts: Array | None = None
         self._failing = False
 
     def efforts(self, now: Situation) -> Array | None:
-        view = now.view
-        loads = self._chain.loads(view.position, view.speed)
-        self._net_forces.append(now.applied - loads)
-        if now.fresh or view.tick >= self._due:
-            self._estimate(now, loads)
-            self._due, self._net_forces = view.tick + self._ticks, []
-            self._efforts = self._move(now)
+        tick = now.view.tick
+        self._applied.append(now.applied)
+        if now.fresh or tick >= self._sample_due:
+            self._estimate(now)
+            self._sample_due, self._applied = tick + self._sample_ticks, []
+            self._sampled_at = now.view.position
+            if now.fresh or tick >= self._due:
+                self._due, self._efforts = tick + self._ticks, self._move(now)
         return self._efforts
 
     def _sums(self, forces: Array) -> Array:
         """Newtons on each car as MN on each virtual car."""
         return np.add.reduceat(forces, self._firsts, axis=-1) / MN
 
-    def _estimate(self, now: Situation, loads: Array) -> None:
-        chain = self._chain
+    def _speed(self) -> float:
+        return max(0.0, float(self.observer.state[: len(self._mass)] @ self._mass) / self._chain.total_mass)
+
+    def _estimate(self, now: Situation) -> None:
+        chain, position = self._chain, now.view.position
         speeds = [speed for speed in now.cars.locomotive_speeds if speed is not None]
         if now.fresh:
-            forces = chain.steady_forces(now.applied, loads)[self._firsts[1:] - 1] / MN
-            self.observer.start(float(np.mean(speeds)) if speeds else now.view.speed, forces)
+            speed = sum(speeds) / len(speeds)  # the leading locomotive cannot be cut off
+            forces = chain.steady_forces(now.applied, chain.loads(position, speed))
+            self.observer.start(speed, forces[self._firsts[1:] - 1] / MN)
             return
-        self.observer.predict(self._sums(np.mean(self._net_forces, axis=0)))
+        loads = chain.loads((self._sampled_at + position) / 2.0, self._speed())
+        self.observer.predict(self._sums(sum(self._applied) / len(self._applied) - loads))
         self.observer.correct(self._group[chain.locomotive & now.obeying].tolist(), speeds)
 
     def _move(self, now: Situation) -> Array | None:
@@ -79,8 +92,8 @@ class RecedingHorizon:
     def _outlook(self, now: Situation) -> Outlook:
         """The track ahead, for a train that follows its reference as closely as its power allows."""
         chain, period, view, moves = self._chain, self._period, now.view, self._parameters.moves
-        speed = max(0.0, float(np.average(self.observer.state[: len(self._mass)], weights=self._mass)))
-        position, wanted, drag = view.position, now.setpoint.speed, self.observer.drag * chain.mass
+        speed = self._speed()
+        position, aim, drag = view.position, now.setpoint.speed, self.observer.drag * chain.mass
         speeds, loads, bounds = [], [], []
         for index in range(self._parameters.horizon):
             load = chain.loads(position + speed * period / 2.0, speed) + drag
@@ -88,12 +101,14 @@ class RecedingHorizon:
                 max(0.0, speed + period * float((bound - load).sum()) / chain.total_mass)
                 for bound in chain.bounds(speed, now.obeying)
             )
-            last, reached = wanted, speed
+            last, reached = aim, speed
             for _ in range(2):  # the reference depends on the place, and the place on the reference
                 run = period * (speed + reached) / 2.0
                 wanted = now.reference.after(period, last, position + run, reached, view).speed
-                reached = min(max(wanted, slowest), fastest)
-            speeds.append(wanted)
+                # Speed is linear between samples, so each keeps to the limits of the periods on both sides.
+                aim = min(wanted, now.reference.limit(position, position + run + period * reached))
+                reached = min(max(aim, slowest), fastest)
+            speeds.append(aim)
             if index < moves:
                 samples = [chain.loads(position + at * run, run / period) for at in LOAD_SAMPLES]
                 loads.append(sum(samples) / len(samples) + drag)

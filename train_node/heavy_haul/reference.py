@@ -7,7 +7,10 @@ from railcab_core.commissioning import TrainSetup
 from railcab_core.route import Route
 from train_node.view import View
 
-# Both assumed.
+# All assumed.
+SETTLING = (
+    10.0  # s for which it has been at a lower limit when the head gets there, so that signalling is idle
+)
 BUFFER_CLEARANCE = 30.0  # m
 MOST_MARGIN = 0.1  # of a limit
 
@@ -18,7 +21,7 @@ class Setpoint(NamedTuple):
 
 
 class Reference:
-    """It has fallen to a lower limit when the head reaches it, and rises once the tail has left."""
+    """It has fallen to a lower limit before the head reaches it, and rises once the tail has left."""
 
     def __init__(self, setup: TrainSetup, route: Route, acceleration: float, margin: float) -> None:
         self._route = route
@@ -29,7 +32,7 @@ class Reference:
 
     def after(self, seconds: float, last: float, position: float, speed: float, view: View) -> Setpoint:
         """The setpoint `seconds` after it was `last`, for a train then at `position` and `speed`."""
-        limit = Setpoint(self._limit_under(position), 0.0)
+        limit = Setpoint(self.limit(position, position), 0.0)
         if (plan := view.guidance) is not None:
             if plan.speed <= 0.0 and plan.acceleration <= 0.0:
                 return Setpoint(0.0, 0.0)
@@ -48,18 +51,21 @@ class Reference:
     def _under(self, limit: float) -> float:
         return limit - min(self._margin, MOST_MARGIN * limit)
 
-    def _limit_under(self, position: float) -> float:
-        limits = self._route.limits(position - self._length, position, self._top)
+    def limit(self, start: float, end: float) -> float:
+        """The lowest limit under the train, less the margin, while its head goes from `start` to `end`."""
+        limits = self._route.limits(start - self._length, end, self._top)
         return self._under(min([limit for _, limit in limits], default=self._top))
 
     def _approach(self, position: float, speed: float) -> Setpoint:
         """The lowest of the braking curves to the limits ahead and to the buffer stop."""
         route, rate = self._route, self._rate
-        ahead = route.limits(position, position + self._top**2 / (2.0 * rate), self._top)
-        squares = [
-            self._under(limit) ** 2 + 2.0 * rate * (at - position) for at, limit in ahead if at > position
-        ]
-        if not route.loop:
-            squares.append(2.0 * rate * (route.length - BUFFER_CLEARANCE - position))
-        allowed = math.sqrt(max(0.0, min(squares, default=math.inf)))
-        return Setpoint(allowed, -rate * min(1.0, speed / allowed) if allowed > 0.0 else 0.0)
+        room = math.inf if route.loop else route.length - BUFFER_CLEARANCE - position
+        allowed = math.sqrt(2.0 * rate * max(0.0, room))
+        lowest = Setpoint(allowed, -rate * min(1.0, speed / allowed) if allowed > 0.0 else 0.0)
+        reach = self._top * (SETTLING + self._top / (2.0 * rate))
+        for begin, limit in route.limits(position, position + reach, self._top):
+            room = begin - position - SETTLING * limit
+            allowed = math.sqrt(self._under(limit) ** 2 + 2.0 * rate * max(0.0, room))
+            if allowed < lowest.speed:
+                lowest = Setpoint(allowed, -rate * min(1.0, speed / allowed) if room > 0.0 else 0.0)
+        return lowest
