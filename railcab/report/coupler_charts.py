@@ -66,10 +66,14 @@ def _count_down(axes: Axes, count: int) -> None:
     axes.grid(visible=False)
 
 
-def _band(plotter: Plotter, axes: Axes, cars: CarTables, low: Floats, high: Floats, colour: str) -> None:
+def _band(
+    plotter: Plotter, axes: Axes, cars: CarTables, low: Floats, high: Floats, colour: str, width: float = 0.7
+) -> None:
     t = np.repeat(cars.edges, 2)[1:-1] / plotter.time_scale
     low, high = np.repeat(low, 2) / KILO, np.repeat(high, 2) / KILO
-    axes.fill_between(t, low, high, facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.7, rasterized=True)
+    axes.fill_between(
+        t, low, high, facecolor=(colour, 0.3), edgecolor=colour, linewidth=width, rasterized=True
+    )
 
 
 def _heat_map(plotter: Plotter, cars: CarTables, name: str, title: str) -> Chart:
@@ -118,9 +122,10 @@ def _efforts(plotter: Plotter, cars: CarTables, name: str, title: str) -> Chart:
         (text, group, c) for (text, group), c in zip(groups.items(), COLOURS, strict=False) if len(group)
     ]
     figure, (axes,) = plotter.figure([1.8], [(Patch(color=colour), text) for text, _, colour in shown])
-    for _, group, colour in shown:
+    # Groups often coincide. Each edge is thinner than the one beneath, so that all stay in sight.
+    for (_, group, colour), width in zip(shown, (1.8, 0.8, 0.6), strict=False):
         low, high = cars.min_effort[:, group].min(axis=1), cars.max_effort[:, group].max(axis=1)
-        _band(plotter, axes, cars, low, high, colour)
+        _band(plotter, axes, cars, low, high, colour, width)
     axes.set_ylabel("Effort of one car (kN)")
     return to_chart(
         figure, name, title, "The range of effort among the cars of each kind. Braking is negative."
