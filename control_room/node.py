@@ -4,11 +4,14 @@ from dataclasses import replace
 
 from control_room.dispatch import Dispatcher
 from control_room.fleet import Fleet
+from control_room.regrouping import Regrouping
 from railcab_core.commissioning import ControlRoomSetup
+from railcab_core.network import has_junctions
 from railcab_core.plant import Inputs, Note, OperatorAction, Outputs
 from railcab_core.radio import CONTROL_ROOM, NEVER, Beacon, Order, ProfileRequest
 
 SILENCE = 2.0  # s after which a vehicle is logged as out of contact; assumed
+REGROUPING = 1.0  # s for which cabs must run in a new order before their convoy is ordered anew; assumed
 
 
 class ControlRoom:
@@ -21,6 +24,9 @@ class ControlRoom:
         self._started = NEVER
         self._next_round = 0
         self._silent: set[str] = set()
+        self._regrouping = Regrouping(setup.site.ticks(REGROUPING)) if has_junctions(setup.fleet) else None
+        self._speeds = dict(setup.target_speeds)
+        self._electing: set[str] = set()  # named in a `form_convoy` that has not been ordered yet
 
     def step(self, inputs: Inputs) -> Outputs:
         tick = inputs.tick
@@ -37,6 +43,8 @@ class ControlRoom:
             self._act(action, tick, outputs.notes)
         if inputs.actions or tick >= self._next_round:
             self._next_round = tick + self._period
+            if self._regrouping is not None:
+                self._regroup(self._regrouping, tick)
             outputs.radio.extend(replace(self._orders[name], tick=tick) for name in self.unacknowledged())
             self._note_silence(outputs)
         return outputs
@@ -47,7 +55,14 @@ class ControlRoom:
 
     def _act(self, action: OperatorAction, tick: int, notes: list[Note]) -> None:
         names = action.vehicles or self.fleet.names
-        if action.do == "form_convoy":
+        if self._regrouping is not None and action.do == "form_convoy":
+            self._regrouping.unite(set(names))
+            self._electing.update(names)
+        elif self._regrouping is not None and action.do == "dissolve_convoy":
+            self._regrouping.release(set(names))
+            for name in names:
+                self._order_convoy({name}, tick)
+        elif action.do == "form_convoy":
             self._order_convoy({mate for name in names for mate in self._mates(name)}, tick)
         elif action.do == "dissolve_convoy":
             for convoy in dict.fromkeys(self._mates(name) for name in names):
@@ -61,6 +76,7 @@ class ControlRoom:
                 order.serial = tick
                 if action.do == "set_speed":
                     order.speed, order.speed_stamp = action.speed, tick
+                    self._speeds[name] = action.speed
                 elif action.journey is not None:
                     if self.dispatcher.plan(name, tick, action.journey, self.fleet.state(name), notes):
                         order.plan_stamp = tick
@@ -82,6 +98,32 @@ class ControlRoom:
             order = self._orders[name]
             order.members, order.elect = members, self.fleet.fills_loop(names)
             order.serial = order.convoy_stamp = tick
+
+    def _regroup(self, regrouping: Regrouping, tick: int) -> None:
+        beacons = self.fleet.beacons
+        for name, beacon in beacons.items():  # after a restart, the convoys that there are go on
+            if (
+                beacon.leader is not None
+                and beacon.leader != name
+                and self._orders[name].convoy_stamp == NEVER
+            ):
+                regrouping.unite({name, beacon.leader})
+        for chain, ring in regrouping.settled(tick, beacons, self._electing):
+            members, front = chain if len(chain) > 1 else (), self._orders[chain[0]]
+            same = set(members) == set(front.members) if ring else members == front.members
+            if same and all(self._orders[name].members == front.members for name in chain):
+                continue
+            # One that leads from now on, and never had a speed of its own, keeps that of its convoy.
+            speed = self._speeds.get(beacons[chain[0]].leader or "", 0.0)
+            if speed and not self._speeds.get(chain[0]) and front.speed_stamp == NEVER:
+                front.speed, front.speed_stamp, self._speeds[chain[0]] = speed, tick, speed
+            for name in chain:
+                order = self._orders[name]
+                order.members, order.elect = members, ring and chain[0] in self._electing
+                order.serial = order.convoy_stamp = tick
+        for party in regrouping.parties:
+            if party <= beacons.keys():
+                self._electing -= party
 
     def _note_silence(self, outputs: Outputs) -> None:
         for name in self.fleet.names:

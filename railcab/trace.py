@@ -31,6 +31,8 @@ class Row(NamedTuple):
     supervised: bool = False  # the supervisor or the watchdog overrode the controller
     reference_speed: float | None = None  # of a plan, or of a train's controller
     notch: float | None = None
+    line: str | None = None  # that the front end is on, and where; only if any vehicle uses a branch
+    line_position: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

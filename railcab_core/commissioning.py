@@ -5,7 +5,7 @@ from typing import Literal
 
 from railcab_core.cab import CabType
 from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track import MAIN, Track
 from railcab_core.train import TrainType
 
 Safety = Literal["contract", "strict", "none"]
@@ -23,8 +23,10 @@ class Placement:
 
     name: str
     type: CabType
-    position: float
+    position: float  # along `line`
     speed: float
+    line: str = MAIN
+    route: tuple[str, ...] = ()  # the branches that it takes, each at its first chance after the one before
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +68,8 @@ class VehicleSetup:
     gap: float
     critical_distance: float
     promise_horizon: float
+    # Everyone, if any vehicle uses a branch. Then the vehicles ahead change on the way, and `ahead` is None.
+    traffic: tuple[Placement, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +97,7 @@ class ControlRoomSetup:
     site: Site
     fleet: tuple[Placement, ...]  # front to back
     stock: dict[str, Stock] = field(default_factory=dict)  # to plan with, for each vehicle
+    target_speeds: dict[str, float] = field(default_factory=dict)  # at tick 0
     role: Literal["control_room"] = "control_room"
 
 

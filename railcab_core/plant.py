@@ -7,6 +7,10 @@ from railcab_core.radio import Message, Promise, Role, Source, StatorSetting
 
 FULL_BRAKE = -100.0  # a ceiling that no brake can reach, so it applies with all its force
 
+# For each merge, the passages granted so far, as counts from the main line and from the branch in turn.
+# The interlocking holds them, so they outlive a restart of the track controller.
+Locks = tuple[tuple[int, ...], ...]
+
 
 @dataclass(slots=True)
 class Echo:
@@ -127,6 +131,7 @@ class Inputs:
     radio: list[Message]
     readings: Readings | None = None
     actions: list[OperatorAction] = field(default_factory=list)
+    locks: Locks = ()  # for the track controller: what the interlocking holds
 
 
 @dataclass(slots=True)
@@ -138,6 +143,7 @@ class Outputs:
     command: Command | None = None
     feeds: tuple[Feed, ...] | None = None
     notes: list[Note] = field(default_factory=list)
+    locks: Locks | None = None  # from the track controller: the same with more passages
 
 
 class Node(Protocol):

@@ -15,6 +15,7 @@ TRACK = "track"
 CONTROL_ROOM = "control_room"
 NEVER = -1  # the stamp of something that has not happened
 PROFILE_PIECE = 5  # waypoints in one message, which fits a modem's frame
+MOST_LEADS = 3  # in one grant, likewise
 
 Role = Literal["none", "front", "rear"]
 Source = Literal["radio", "radar", "infrared", "ultrasonic"]
@@ -90,6 +91,8 @@ class Beacon:
     safe_gap: float | None
     gap_source: Source | None
     lag: float  # m behind its place in the convoy: its own spacing error plus the lag of the cab ahead
+    ahead: str | None = None  # the next vehicle on its way; this and the next only where there are junctions
+    asking: bool = False  # it means to go on, so it asks for the next merge
     kind: Literal["beacon"] = "beacon"
 
     @property
@@ -201,4 +204,28 @@ class Profile:
     kind: Literal["profile"] = "profile"
 
 
-Message = Beacon | Order | Bid | Lineup | StatorRequest | StatorNotice | ProfileRequest | Profile
+@dataclass(slots=True)
+class Lead:
+    """A vehicle that goes directly before the addressee over a stretch. Positions are the addressee's."""
+
+    name: str
+    lap: float  # what to add to that vehicle's positions
+    entry: float  # short of here it cannot be met
+    visible: float | None  # once its rear has passed here it is on the addressee's way; None if it always is
+    exit: float | None  # once its rear has passed here it no longer matters; None for never
+
+
+@dataclass(slots=True)
+class Grant:
+    """A cab's way through the junctions. A later grant only adds to an earlier one, which stays true."""
+
+    sender: str
+    tick: int
+    to: tuple[str, ...]
+    authority: float | None  # the position that it must not pass; None for the end of its route
+    leads: tuple[Lead, ...]  # nearest first
+    followers: tuple[str, ...]  # those that have it as a lead, and so need its beacons
+    kind: Literal["grant"] = "grant"
+
+
+Message = Beacon | Order | Bid | Lineup | StatorRequest | StatorNotice | ProfileRequest | Profile | Grant

@@ -15,12 +15,16 @@ SIGHT_CELL = 2.0  # m; how far a beam reaches is worked out once for each cell o
 
 
 class Route:
-    def __init__(self, track: Track) -> None:
+    """The main line. Or, from position `begin`, a way whose first `lead_in` segments are run only once."""
+
+    def __init__(self, track: Track, begin: float = 0.0, lead_in: int = 0) -> None:
         segments = track.segments
         self.loop = track.loop
-        self._ends = list(accumulate(s.length for s in segments))
-        self._starts = [0.0, *self._ends[:-1]]
-        self.length = self._ends[-1]
+        *self._starts, last = accumulate([s.length for s in segments], initial=begin)
+        self._ends = [*self._starts[1:], last]
+        self._lead_in = lead_in
+        self._cycle = self._starts[lead_in] if track.loop else 0.0  # where the laps begin
+        self.length = last - self._cycle  # of a lap, or the position of the buffer stop
         self._gradients = [s.gradient for s in segments]
         self._curvatures = [1.0 / s.radius if s.radius else 0.0 for s in segments]
         self._limits = [math.inf if s.speed_limit is None else s.speed_limit for s in segments]
@@ -34,7 +38,9 @@ class Route:
 
     def _locate(self, position: float) -> tuple[int, float]:
         """The segment at `position`, and the position at which its lap began."""
-        origin = position // self.length * self.length if self.loop else 0.0
+        origin = 0.0
+        if self.loop and (position > self._cycle or not self._lead_in):
+            origin = (position - self._cycle) // self.length * self.length
         index = bisect_right(self._starts, position - origin) - 1
         return (index if index > 0 else 0), origin
 
@@ -47,13 +53,14 @@ class Route:
             if index == len(self._ends):
                 if not self.loop:
                     return
-                index, origin = 0, origin + self.length
+                index, origin = self._lead_in, origin + self.length
             yield index, origin + self._starts[index]
 
     def height(self, position: float) -> float:
         index, origin = self._locate(position)
         within = (position - origin - self._starts[index]) * self._gradients[index]
-        return origin / self.length * self._heights[-1] + self._heights[index] + within
+        lap_rise = self._heights[-1] - self._heights[self._lead_in]
+        return origin / self.length * lap_rise + self._heights[index] + within
 
     def gradient(self, front: float, length: float) -> float:
         """The mean gradient under a vehicle."""
@@ -82,14 +89,14 @@ class Route:
         """(where it begins, limit) for each speed limit under `below` on a stretch."""
         if self.lowest_limit >= below:
             return []
-        end = min(end, start + 2 * self.length)
+        end = min(end, max(start, self._cycle) + 2 * self.length)
         return [(begin, self._limits[i]) for i, begin in self._walk(start, end) if self._limits[i] < below]
 
     def sight(self, position: float, beam: float, reach: float) -> float:
         """How far along the track a beam of ±`beam` radians sees without a break, up to `reach`."""
         if not self.sharpest_curve:
             return reach
-        cell = math.floor((position % self.length if self.loop else position) / SIGHT_CELL)
+        cell = math.floor((position - self._locate(position)[1]) / SIGHT_CELL)
         key = (cell, beam, reach)
         if key not in self._sight:
             self._sight[key] = self._trace_beam((cell + 0.5) * SIGHT_CELL, beam, reach)
@@ -122,6 +129,11 @@ class Route:
 
     def next_section(self, section: int) -> int:
         return (section + 1) % self.section_count if self.loop else section + 1
+
+    def beside(self, start: float, end: float) -> tuple[int, int]:
+        """The sections just before a stretch and just after it."""
+        before = self.section(start) - 1
+        return before % self.section_count if self.loop else before, self.next_section(self.section(end))
 
     def section_length(self, section: int) -> float:
         if self.loop and section == self.section_count - 1:

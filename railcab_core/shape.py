@@ -5,9 +5,8 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import accumulate
 
-from railcab_core.track import SECTION_LENGTH, Segment, Track
+from railcab_core.track import MAIN, SECTION_LENGTH, Segment, Track
 
-MAIN = "main"
 MAX_POINTS = 1500  # of one line; more than a drawing is wide in pixels
 FINEST_TURN = math.radians(3.0)  # between two points of a curve
 OVAL_CURVES = 0.6  # share of a made-up oval's length that is curved; assumed

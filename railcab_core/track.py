@@ -1,9 +1,11 @@
-"""The track as data: a directed graph of segments. `route.Route` gives the geometry of one way through it."""
+"""The track as data: a main line, and branches that leave it or join it. `route.Route` gives the geometry of one way through it."""
 
 from dataclasses import dataclass
 
 SECTION_LENGTH = 6.0  # m of stator switched as one; Henke and others
 REFERENCE_SPACING = 30.0  # m between the reference points that correct the encoder; assumed
+FOULING = 14.0  # m in which a curve of 63 m radius draws a cab's width away from a straight; assumed
+MAIN = "main"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,12 +22,31 @@ class Segment:
 
 
 @dataclass(frozen=True, slots=True)
+class Branch:
+    """A line that `leaves` the main line or `joins` it at those positions, or both. Else it ends in a buffer stop.
+
+    Within `fouling` metres of a junction, vehicles on the two lines cannot pass one another.
+    """
+
+    name: str
+    segments: tuple[Segment, ...]
+    leaves: float | None = None
+    joins: float | None = None
+    fouling: float = FOULING
+
+    @property
+    def length(self) -> float:
+        return sum(segment.length for segment in self.segments)
+
+
+@dataclass(frozen=True, slots=True)
 class Track:
-    """Segments, each leading to the next. The last leads to the first on a loop, else to a buffer stop."""
+    """The main line's segments, each leading to the next. The last leads to the first on a loop, else to a buffer stop."""
 
     segments: tuple[Segment, ...]
     loop: bool = False
     stops: tuple[float, ...] = ()  # positions at which a plan halts
+    branches: tuple[Branch, ...] = ()
 
     @property
     def length(self) -> float:

@@ -67,10 +67,12 @@ class Convoy:
         return self.lineup[0] if self.lineup else None
 
     def follows(self, name: str | None) -> bool:
-        return self.place > 0 and self.lineup[self.place - 1] == name
+        """Not always directly, since those between may just have turned off."""
+        return self.place > 0 and (self.lineup[self.place - 1] == name or name in self.lineup[: self.place])
 
     def precedes(self, name: str | None) -> bool:
-        return self.place + 1 < len(self.lineup) and self.lineup[self.place + 1] == name
+        rest = self.place + 1
+        return rest < len(self.lineup) and (self.lineup[rest] == name or name in self.lineup[rest:])
 
     def on_order(self, order: Order, charge: float) -> None:
         if order.convoy_stamp <= self.stamp:

@@ -39,6 +39,7 @@ class Cruise:
         self._step = setup.site.step
         self._route = route
         self._last = 0.0
+        self.planned_deceleration = PLANNED_DECELERATION
 
     def acceleration(
         self, own: Odometry, target: float, most: float, leading: bool, plan: Guidance | None

@@ -18,6 +18,7 @@ from railcab_node.controllers import Situation, build_controller
 from railcab_node.convoy import Convoy
 from railcab_node.cruise import CONVOY_ACCELERATION, Cruise
 from railcab_node.estimation import GapEstimator
+from railcab_node.giving_way import GivingWay
 
 # All assumed.
 LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
@@ -35,6 +36,7 @@ class Neighbours:
     ahead: Beacon | None
     behind: Beacon | None
     leader: Beacon | None
+    follower: str | None  # the vehicle behind, heard or not
 
 
 def loose_gap(speed: float) -> float:
@@ -57,20 +59,23 @@ class Driver:
         self.reference: float | None = None  # the plan's speed
         self.follower = PlanFollower(setup.name, setup.site.step, STOP_TOLERANCE)
         self.cruise = Cruise(setup, route)
+        self._giving_way = GivingWay(setup, route, guard, self.cruise)
         self.controller = build_controller(setup.controller)
 
     def coupled(self) -> bool:
         """Whether the vehicle ahead is the next member of this cab's convoy."""
-        return self._setup.ahead is not None and self._convoy.follows(self._setup.ahead.name)
+        lookout = self._guard.lookout
+        return lookout is not None and self._convoy.follows(lookout.ahead.name)
 
     def in_tow(self) -> bool:
         """Whether this cab is close behind the next member of its convoy."""
         return self._ahead.source is not None and self._ahead.gap < NEARBY and self.coupled()
 
-    def followed(self, behind: Beacon | None) -> bool:
+    def followed(self, heard: Neighbours) -> bool:
         """Whether the next member of this cab's convoy is close behind."""
-        if not self._convoy.precedes(self._setup.behind):
+        if not self._convoy.precedes(heard.follower):
             return False
+        behind = heard.behind
         return behind is None or (behind.gap is not None and behind.gap < NEARBY)
 
     def acceleration(
@@ -81,14 +86,15 @@ class Driver:
         plan = None if self._convoy.place else self.follower.guide(tick, own.position, own.speed)
         self.reference = None if plan is None else plan.speed
         if self._convoy.place:
-            target = cab.max_speed
+            # One that has just turned off holds its speed until it is told that it is on its own.
+            target = cab.max_speed if coupled or not self._setup.traffic else target or own.speed
         elif plan is not None:
             target = plan.catch_up()
         if ahead.source is None:
             target = min(target, self._guard.speed_on_sight())
-        wanted = self.cruise.acceleration(
-            own, target, most, self.followed(heard.behind) and not self.in_tow(), plan
-        )
+        wanted = self.cruise.acceleration(own, target, most, self.followed(heard) and not self.in_tow(), plan)
+        if self._setup.traffic:
+            wanted = min(wanted, self._giving_way.cap(tick))
         self.lag = 0.0
         if ahead.source is not None:
             situation = self._situation(heard, coupled)
@@ -100,7 +106,7 @@ class Driver:
                 wanted = min(wanted, HOLD) if situation.gap < situation.wanted_gap + slack else wanted
         return wanted
 
-    def after_failure(self, tick: int, failed: bool, behind: Beacon | None) -> float | None:
+    def after_failure(self, tick: int, failed: bool, heard: Neighbours) -> float | None:
         """The most that a cab whose drive has `failed` may accelerate; None for a sound one."""
         if not failed:
             self._failed_at, self._braking = None, False
@@ -108,8 +114,9 @@ class Driver:
         if self._failed_at is None:
             self._failed_at = tick
         waited = (tick - self._failed_at) * self._setup.site.step
+        behind = heard.behind
         room = behind is not None and (behind.gap or 0.0) > 0.8 * loose_gap(self._own.speed)
-        self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(behind)
+        self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(heard)
         return -CONVOY_ACCELERATION if self._braking else 0.0
 
     def _ask_controller(self, situation: Situation, notes: list[Note]) -> float:
@@ -125,7 +132,7 @@ class Driver:
 
     def _situation(self, heard: Neighbours, coupled: bool) -> Situation:
         setup, ahead, beacon = self._setup, self._ahead, heard.ahead
-        assert setup.ahead is not None
+        assert self._guard.lookout is not None
         sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
         wanted = max(setup.gap, self._guard.spacing.gap)
         if not (coupled and sound):
@@ -149,7 +156,7 @@ class Driver:
             self._guard.spacing.closing_time,
             ahead.speed,
             acceleration,
-            setup.ahead.type.brake_deceleration,
+            self._guard.lookout.ahead.type.brake_deceleration,
             beacon.lag if beacon and coupled and sound else 0.0,
             leader_speed,
             leader_acceleration,

@@ -10,6 +10,7 @@ from railcab_core.commissioning import CabSetup
 from railcab_core.odometry import Odometry
 from railcab_core.plant import Echo
 from railcab_core.radio import Beacon, Source
+from railcab_core.safety.lookout import Lookout
 
 NEAR, MIDDLE, FAR = 0, 1, 2
 RANKING: tuple[tuple[Source, ...], ...] = (
@@ -46,6 +47,7 @@ class GapEstimator:
             min(ULTRASONIC_SHARE * cab.ultrasonic.max_range, setup.critical_distance),
             setup.critical_distance,
         )
+        self._lookout: Lookout | None = None
         self._zone = FAR
         self._tick = 0
         self._count = 0.0
@@ -54,8 +56,13 @@ class GapEstimator:
         self.gap = 0.0
         self.speed = 0.0
 
-    def update(self, tick: int, own: Odometry, echoes: dict[Source, Echo], beacon: Beacon | None) -> None:
-        """`beacon` is that of the vehicle ahead, if fresh and valid."""
+    def update(self, tick: int, own: Odometry, lookout: Lookout | None) -> None:
+        if lookout is not self._lookout:  # at a junction: all that is known is of another vehicle
+            self._lookout, self.source, self._zone = lookout, None, FAR
+            self._good_until = dict.fromkeys(PROBATION, -1)
+        if lookout is None:
+            return
+        echoes, beacon = lookout.echoes, lookout.beacon
         if beacon is not None:
             self._heard("radio", tick, beacon.tick)
         else:
@@ -87,8 +94,8 @@ class GapEstimator:
             if echo.distance is not None:
                 self.gap = echo.distance
                 self.speed = self.speed if echo.range_rate is None else own.speed + echo.range_rate
-        if tick == 0 and self._setup.ahead is not None:
-            self.speed, self._variance = self._setup.ahead.speed, (1.0, 0.0, 1e-3)
+        if tick == 0 and self._lookout is not None:
+            self.speed, self._variance = self._lookout.ahead.speed, (1.0, 0.0, 1e-3)
 
     def _choose(self, tick: int) -> None:
         while self._zone > NEAR and self.gap < self._thresholds[self._zone - 1]:
@@ -117,12 +124,12 @@ class GapEstimator:
         )
 
     def _take_beacon(self, tick: int, own: Odometry, beacon: Beacon) -> None:
-        setup = self._setup
-        assert setup.ahead is not None
+        setup, lookout = self._setup, self._lookout
+        assert lookout is not None
         age = (tick - beacon.tick) * setup.site.step
         self.speed = max(0.0, beacon.speed + beacon.acceleration * age)
-        front = beacon.position + setup.lap + (beacon.speed + self.speed) / 2 * age
-        self.gap = front - setup.ahead.type.length - own.position
+        front = beacon.position + lookout.lap + (beacon.speed + self.speed) / 2 * age
+        self.gap = front - lookout.ahead.type.length - own.position
         self._variance = (0.1, 0.0, 1e-3)
 
     def _correct(self, echo: Echo, sensor: RangeSensor, own_speed: float) -> None:

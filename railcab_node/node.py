@@ -1,6 +1,7 @@
 """One cab's on-board computer. Each tick: listen, estimate, decide, command, speak."""
 
 from railcab_core.commissioning import CabSetup
+from railcab_core.network import Network, Way
 from railcab_core.orders import StandingOrders
 from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs
 from railcab_core.radio import (
@@ -8,6 +9,7 @@ from railcab_core.radio import (
     TRACK,
     Beacon,
     Bid,
+    Grant,
     Lineup,
     Message,
     Order,
@@ -26,7 +28,7 @@ from railcab_node.estimation import GapEstimator
 class Cab:
     def __init__(self, setup: CabSetup) -> None:
         site = setup.site
-        route = Route(site.track)
+        route = Way(Network(site.track, setup.traffic), setup.own) if setup.traffic else Route(site.track)
         self.setup = setup
         self.guard = Guard(setup, route)
         self.own = self.guard.own
@@ -35,7 +37,7 @@ class Cab:
         self.convoy = Convoy(setup.name)
         self.drive = Drive(setup, route)
         self.driver = Driver(setup, route, self.guard, self.ahead, self.convoy)
-        self._ahead_name = setup.ahead.name if setup.ahead else None
+        self._behind = setup.behind
         self._heard: dict[str, Beacon] = {}
         self._period = site.ticks(site.radio_period)
         self._stale = site.stale_ticks
@@ -51,15 +53,16 @@ class Cab:
         for message in inputs.radio:
             self._listen(message, readings.charge)
         outputs = Outputs(tick, [])
-        self.guard.observe(tick, readings, self._heard.get(self._ahead_name or ""), outputs.notes)
+        self.guard.observe(tick, readings, self._heard, outputs.notes)
         lookout = self.guard.lookout
         heard = Neighbours(
             lookout.beacon if lookout else None,
-            self._heard.get(self.setup.behind or ""),
+            self._heard.get(self._behind or ""),
             self._fresh(self.convoy.leader, tick),
+            self._behind,
         )
-        if lookout is not None and self.own.valid:
-            self.ahead.update(tick, self.own, lookout.echoes, heard.ahead)
+        if self.own.valid:
+            self.ahead.update(tick, self.own, lookout)
         status = self.orders.status(self.own.valid, self.driver.failed, readings.drive_ok)
         outputs.command = self._command(tick, status, heard, outputs.notes)
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
@@ -73,6 +76,12 @@ class Cab:
                 self._heard[message.sender] = message
                 self.convoy.on_beacon(message)
                 self.drive.on_beacon(message)
+                if self.setup.traffic and message.ahead == self.setup.name:
+                    self._behind = message.sender
+                elif self.setup.traffic and message.sender == self._behind:
+                    self._behind = None
+        elif isinstance(message, Grant):
+            self.guard.horizon.on_grant(message)
         elif isinstance(message, StatorNotice):
             self.drive.on_notice(message)
         elif isinstance(message, Order):
@@ -94,9 +103,9 @@ class Cab:
         drive, driver, guard, convoy = self.drive, self.driver, self.guard, self.convoy
         most = drive.locate(self.own, self.ahead.gap if self.ahead.source else None)
         if tick >= self._next_beacon:
-            place = (convoy.place, len(convoy.lineup)) if driver.followed(heard.behind) else None
+            place = (convoy.place, len(convoy.lineup)) if driver.followed(heard) else None
             guard.advise(tick, self.ahead.speed if self.ahead.source else 0.0, place, driver.in_tow())
-        cap = driver.after_failure(tick, status in ("drive_fault", "starting"), heard.behind)
+        cap = driver.after_failure(tick, status in ("drive_fault", "starting"), heard)
         if self.orders.stop or status in ("encoder_fault", "controller_fault"):
             wanted = FULL_BRAKE
         else:
@@ -129,7 +138,8 @@ class Cab:
         self._note_changes(outputs.notes, status)
         outputs.radio.extend(convoy.speak(tick))
         outputs.radio.extend(self.driver.follower.speak(tick))
-        need = drive.need(own.speed, charge)
+        need, lookout = drive.need(own.speed, charge), self.guard.lookout
+        going = self.orders.target_speed > 0.0 or convoy.place > 0 or self.driver.follower.active
         outputs.radio.append(
             Beacon(
                 self.setup.name,
@@ -155,6 +165,8 @@ class Cab:
                 self._safe_gap(),
                 self.ahead.source,
                 self.driver.lag,
+                lookout.ahead.name if lookout and self.setup.traffic else None,
+                bool(self.setup.traffic) and going and status == "ok" and not self.orders.stop,
             )
         )
         request = drive.request(tick, need, self._heard)
@@ -163,7 +175,8 @@ class Cab:
 
     def _audience(self) -> tuple[str, ...]:
         name, master = self.setup.name, self.drive.master
-        audience = [TRACK, CONTROL_ROOM, self._ahead_name, self.setup.behind, master]
+        horizon = self.guard.horizon
+        audience = [TRACK, CONTROL_ROOM, *horizon.leads, *horizon.followers, master]
         if self.convoy.leader == name:
             audience += self.convoy.lineup
         if master == name:

@@ -9,16 +9,15 @@ from dataclasses import replace
 
 from railcab_core.commissioning import TrackSetup
 from railcab_core.motor import MAX_STATOR_CURRENT, MAX_STATOR_FREQUENCY, MIN_STATOR_CURRENT, WAVELENGTH
+from railcab_core.network import has_junctions, routes
 from railcab_core.plant import Feed, Inputs, Note, Outputs
 from railcab_core.radio import TRACK, Beacon, StatorNotice, StatorPlan, StatorRequest, StatorSetting
 from railcab_core.route import Route
-from railcab_core.track import SECTION_LENGTH
+from track_node.groups import on_a_network, on_one_line
+from track_node.junctions import Junctions
 from track_node.occupancy import Occupancy, Stretch
 
 ANNOUNCEMENTS = 3  # times that a setting is announced before it applies
-JOIN_DISTANCE = 2 * SECTION_LENGTH  # stretches further apart always have a dead section between them
-JOIN_TIME = 1.5  # s of closing by which cabs are grouped early, to agree a setting before they touch
-PART_DISTANCE = 3 * SECTION_LENGTH
 START_SLIP = 1.5  # m/s; lets a cab with an empty battery move off
 
 
@@ -26,6 +25,8 @@ class TrackController:
     def __init__(self, setup: TrackSetup) -> None:
         self._site = setup.site
         self._route = Route(setup.site.track)
+        self._routes = routes(setup.site.track, setup.fleet)
+        self._junctions = Junctions(setup) if has_junctions(setup.fleet) else None
         self._period = setup.site.ticks(setup.site.radio_period)
         self._occupancy = Occupancy(setup)
         self._requests: dict[str, StatorRequest] = {}
@@ -51,6 +52,8 @@ class TrackController:
         if due:
             self._next_update = tick + self._period
             self._update(outputs)
+        if self._junctions is not None:
+            self._junctions.step(inputs, self._occupancy.beacons, due, outputs)
         if due or tick in self._switches:
             self._feeds = tuple(Feed(run, plan.master, plan.at(tick)) for run, plan in self._runs)
         outputs.feeds = self._feeds
@@ -58,37 +61,15 @@ class TrackController:
 
     def _update(self, outputs: Outputs) -> None:
         self._runs = []
-        for group in self._groups(self._occupancy.stretches(outputs.tick)):
+        stretches = self._occupancy.stretches(outputs.tick)
+        if self._junctions is None:
+            groups = on_one_line(stretches, self._route, self._plans)
+        else:
+            groups = on_a_network(stretches, self._routes, self._plans)
+        for group in groups:
             self._plan(group, outputs)
             self._energise(group)
         self._switches = {plan.switch for _, plan in self._runs}
-
-    def _groups(self, stretches: list[Stretch]) -> list[list[Stretch]]:
-        groups: list[list[Stretch]] = []
-        for stretch in stretches:
-            if groups and self._together(groups[-1], stretch, 0.0):
-                groups[-1].append(stretch)
-            else:
-                groups.append([stretch])
-        # A stretch widened by dead reckoning can reach past its neighbour, so merge until nothing touches.
-        index = 0
-        while len(groups) > 1 and index < len(groups) - (0 if self._route.loop else 1):
-            behind = (index + 1) % len(groups)
-            lap = self._route.length if behind == 0 else 0.0
-            if any(self._together(groups[index], stretch, lap) for stretch in groups[behind]):
-                groups[index] += [replace(s, start=s.start - lap, end=s.end - lap) for s in groups[behind]]
-                del groups[behind]
-                index = 0
-            else:
-                index += 1
-        return groups
-
-    def _together(self, group: list[Stretch], behind: Stretch, lap: float) -> bool:
-        last = group[-1]
-        plan, other = self._plans.get(last.name), self._plans.get(behind.name)
-        reach = PART_DISTANCE if plan and other and plan.master == other.master else JOIN_DISTANCE
-        start = min(stretch.start for stretch in group[-3:])
-        return start + lap - behind.end < reach + JOIN_TIME * max(0.0, behind.speed - last.speed)
 
     def _master(self, group: list[Stretch]) -> str:
         """Of those heard: the newest hand-over, else a master in office, else the foremost."""
@@ -142,15 +123,14 @@ class TrackController:
 
     def _energise(self, group: list[Stretch]) -> None:
         """One run for each set of sections that touch. It carries the master's plan if the master is on it."""
-        route = self._route
         runs: list[tuple[set[int], StatorPlan]] = []
         for stretch in group:
-            plan = self._plans[stretch.name]
+            plan, route = self._plans[stretch.name], self._routes[stretch.name]
             sections = {section for section, _ in route.sections(stretch.start, stretch.end)}
-            reach = sections | {route.next_section(section) for section in sections}
+            reach = sections.union(route.beside(stretch.start, stretch.end))
             apart = []
             for other, other_plan in runs:
-                if other.isdisjoint(reach) and route.section(stretch.start - SECTION_LENGTH) not in other:
+                if other.isdisjoint(reach):
                     apart.append((other, other_plan))
                 else:
                     sections |= other

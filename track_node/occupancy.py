@@ -27,6 +27,7 @@ class Occupancy:
     def __init__(self, setup: TrackSetup) -> None:
         self._setup = setup
         self._stale = setup.site.stale_ticks
+        self._ways = {cab.name: (cab.line, cab.route) for cab in setup.fleet}
         self.beacons: dict[str, Beacon] = {}
         self.latency: dict[str, int] = {}  # ticks that each cab's last beacon took
 
@@ -35,6 +36,14 @@ class Occupancy:
         if beacon.located and (known is None or beacon.tick > known.tick):
             self.beacons[beacon.sender] = beacon
             self.latency[beacon.sender] = tick - beacon.tick
+
+    def _escorted(self, beacon: Beacon, ahead: str) -> bool:
+        """Whether it was in convoy behind that cab, on the same way."""
+        return (
+            beacon.role == "rear"
+            and beacon.ahead in (None, ahead)
+            and self._ways[ahead] == self._ways[beacon.sender]
+        )
 
     def stretches(self, tick: int) -> list[Stretch]:
         """Front to back. A cab that cannot be placed gets no stator."""
@@ -52,7 +61,7 @@ class Occupancy:
             if reckoned or not silent:
                 speed, spread = beacon.speed, RECKONING_SPREAD * age * age
                 front = beacon.position + speed * age
-            elif rear_ahead is not None and beacon.role == "rear" and beacon.gap is not None:
+            elif rear_ahead is not None and beacon.gap is not None and self._escorted(beacon, found[-1].name):
                 speed, spread = found[-1].speed, ESCORT_MARGIN
                 front = rear_ahead - beacon.gap
             else:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from railcab.reading.schema import Model, Text, quantity
-from railcab_core.track import Segment, Track
+from railcab.reading.schema import Model, Problem, Text, quantity
+from railcab_core.track import FOULING, MAIN, Branch, Segment, Track
 
 MAX_GRADIENT = 0.12
 MIN_RADIUS = 1.0
@@ -16,6 +17,7 @@ MAX_METRES = 1e7
 MIN_LIMIT = 0.1
 MAX_LIMIT = 200.0
 MAX_SEGMENTS = 100_000
+MAX_BRANCHES = 100
 
 
 class SegmentSpec(Model):
@@ -32,12 +34,41 @@ class SegmentSpec(Model):
         return radius
 
 
+Position = Annotated[float, quantity("m", 0.0, MAX_METRES)]
+
+
+class BranchSpec(Model):
+    name: Text
+    leaves: Position | None = None
+    joins: Position | None = None
+    fouling: Annotated[float, quantity("m", 0.1, 1000.0)] = FOULING
+    segments: list[SegmentSpec] = Field(min_length=1, max_length=MAX_SEGMENTS)
+
+    @model_validator(mode="after")
+    def _check_ends(self) -> Self:
+        junctions = (self.leaves is not None) + (self.joins is not None)
+        if not junctions:
+            raise Problem("a branch needs 'leaves', 'joins' or both: positions on the main line.")
+        if (length := self.build().length) <= junctions * self.fouling:
+            message = f"at {length:g} m, the branch never gets clear of the main line. Lengthen it, or lower 'fouling'."
+            raise Problem(message, "segments")
+        return self
+
+    def build(self) -> Branch:
+        return Branch(self.name, _build(self.segments), self.leaves, self.joins, self.fouling)
+
+
+def _build(segments: list[SegmentSpec]) -> tuple[Segment, ...]:
+    return tuple(Segment(s.length, s.gradient, s.radius, s.speed_limit) for s in segments)
+
+
 class TrackSpec(Model):
     loop: bool = False
     segments: list[SegmentSpec] = Field(min_length=1, max_length=MAX_SEGMENTS)
     stops: list[Annotated[float, quantity("m", 0.0, MAX_METRES)]] = Field(
         default_factory=list, max_length=MAX_SEGMENTS
     )
+    branches: list[BranchSpec] = Field(default_factory=list, max_length=MAX_BRANCHES)
     notes: list[Text] = Field(default_factory=list)  # from reading the file that it came from
 
     @classmethod
@@ -45,5 +76,30 @@ class TrackSpec(Model):
         return cls.model_validate(asdict(track) | {"notes": list(notes)})
 
     def build(self) -> Track:
-        segments = (Segment(s.length, s.gradient, s.radius, s.speed_limit) for s in self.segments)
-        return Track(tuple(segments), self.loop, tuple(sorted(set(self.stops))))
+        branches = tuple(branch.build() for branch in self.branches)
+        return Track(_build(self.segments), self.loop, tuple(sorted(set(self.stops))), branches)
+
+    @model_validator(mode="after")
+    def _check_junctions(self) -> Self:
+        names, zones = [MAIN], []
+        length = sum(segment.length for segment in self.segments)
+        for index, branch in enumerate(self.branches):
+            if branch.name in names or not branch.name:
+                raise Problem(
+                    f"give each branch a name of its own, other than {MAIN!r}.", "branches", index, "name"
+                )
+            names.append(branch.name)
+            for key, at, begin in (("leaves", branch.leaves, 0.0), ("joins", branch.joins, -branch.fouling)):
+                if at is None:
+                    continue
+                if not (at < length if self.loop else 0.0 < at + begin < length - branch.fouling):
+                    message = f"the junction at {at:g} m and its fouling zone must lie on the main line of {length:g} m."
+                    raise Problem(message, "branches", index, key)
+                zones.append((at + begin, at + begin + branch.fouling, index, key))
+        zones.sort()
+        wrapped = [(zones[0][0] + length, 0.0, *zones[0][2:])] if zones and self.loop else []
+        for (_, end, other, _), (begin, _, index, key) in pairwise([*zones, *wrapped]):
+            if begin <= end:
+                message = f"this fouling zone touches one of {self.branches[other].name!r}. Move the junctions apart."
+                raise Problem(message, "branches", index, key)
+        return self

@@ -17,7 +17,7 @@ GUARD = 0.003  # s of quiet at the end of a slot, for the last packet's air time
 
 # What may be sent in one period: a frame for each group, of any one of its kinds.
 FROM_VEHICLE = (("beacon",), ("stator_request",), ("bid", "lineup", "profile_request"))
-TO_EACH_VEHICLE = {CONTROL_ROOM: (("order", "profile"),), TRACK: (("stator_notice",),)}
+TO_EACH_VEHICLE = {CONTROL_ROOM: (("order", "profile"),), TRACK: (("stator_notice",), ("grant",))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +75,11 @@ def link_budget(scenario: Scenario) -> Budget:
 
 def _unused(scenario: Scenario) -> set[str]:
     """Long kinds that this scenario never sends."""
-    return set() if any(isinstance(event, FollowPlan) for event in scenario.events) else {"profile"}
+    used = {
+        "profile": any(isinstance(event, FollowPlan) for event in scenario.events),
+        "grant": any(vehicle.uses_branches for vehicle in scenario.vehicles),
+    }
+    return {kind for kind in used if not used[kind]}
 
 
 def _traffic(nodes: Sequence[str], senders: Sequence[str], unused: set[str]) -> dict[str, list[int]]:

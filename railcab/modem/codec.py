@@ -22,6 +22,7 @@ _SPEED = Number(0, 500, _MILLI, "down")
 _GAP = Maybe(Number(-20, 500, _MILLI))
 _NEEDED_CURRENT = Number(0, MAX_STATOR_CURRENT, 10)
 _NEEDED_FREQUENCY = Number(-MAX_STATOR_FREQUENCY, 2 * MAX_STATOR_FREQUENCY, 10)
+_PLACE_SHORT, _PLACE_BEYOND = Number(-2e7, 4e7, 25, "down"), Number(-2e7, 4e7, 25, "up")
 _INDEX = Whole(0, 2**15 - 1)
 _WAYPOINT = Record(
     radio.Waypoint,
@@ -75,6 +76,8 @@ def layouts(nodes: Sequence[str]) -> dict[str, Record]:
             safe_gap=_GAP,
             gap_source=Maybe(Choice(get_args(radio.Source))),
             lag=Number(-500, 500, 250),
+            ahead=Maybe(name),
+            asking=_FLAG,
         ),
         "order": Record(
             radio.Order,
@@ -102,6 +105,23 @@ def layouts(nodes: Sequence[str]) -> dict[str, Record]:
             first=_INDEX,
             total=_INDEX,
             points=Series(_WAYPOINT, radio.PROFILE_PIECE),
+        ),
+        "grant": Record(
+            radio.Grant,
+            to=names,
+            authority=Maybe(_PLACE_SHORT),
+            leads=Series(
+                Record(
+                    radio.Lead,
+                    name=name,
+                    lap=Number(-1e7, 1e7, _MILLI, "down"),
+                    entry=_PLACE_SHORT,
+                    visible=Maybe(_PLACE_BEYOND),
+                    exit=Maybe(_PLACE_BEYOND),
+                ),
+                radio.MOST_LEADS,
+            ),
+            followers=names,
         ),
     }
 

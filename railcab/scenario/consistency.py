@@ -18,16 +18,19 @@ from railcab.scenario.events import (
     SetSpeed,
     StatorFault,
 )
+from railcab.scenario.routes import check_routes
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.consist import REAR
+from railcab_core.network import Network
 from railcab_core.radio import CONTROL_ROOM, TRACK
-from railcab_core.track import Track
+from railcab_core.track import MAIN, Track
+from railcab_core.traffic import Traffic
 
 _TOUCHING = 1e-9  # m; a gap that is only rounding error
 
 
 def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
-    length = track.length
+    length, junctions = track.length, any(vehicle.uses_branches for vehicle in vehicles)
     taken: dict[str, str] = {}
     for index, vehicle in enumerate(vehicles):
         if (other := taken.get(vehicle.id.casefold())) is not None:
@@ -36,32 +39,40 @@ def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
             )
             raise Problem(message, "vehicles", index, "id")
         taken[vehicle.id.casefold()] = vehicle.id
-        if vehicle.position > length or (track.loop and vehicle.position == length):
+        if vehicle.line == MAIN and (
+            vehicle.position > length or (track.loop and vehicle.position == length)
+        ):
             advice = (
                 f"On this loop, that is {vehicle.position % length:g} m." if track.loop else "Move it back."
             )
             message = f"{vehicle.position:g} m is off the track, which is {length:g} m long. {advice}"
             raise Problem(message, "vehicles", index, "position")
         check_climb(vehicle, track, index)
-    _check_overlap(vehicles, length if track.loop else None)
+    if junctions:
+        check_routes(vehicles, track)
+    _check_overlap(vehicles, track)
 
 
-def neighbours(vehicles: Sequence[Vehicle], loop_length: float | None) -> list[tuple[int, int, float]]:
-    """The indices of each vehicle ahead and the one behind it, and what to add to the former's position."""
+def neighbours(vehicles: Sequence[Vehicle], track: Track) -> list[tuple[int, int, float, float]]:
+    """The indices of each vehicle ahead and one behind it, what to add to the former's position, and where they can meet."""
+    if any(vehicle.uses_branches for vehicle in vehicles):
+        fleet, indices = [v.placement() for v in vehicles], {v.id: index for index, v in enumerate(vehicles)}
+        leads = Traffic(Network(track, fleet), fleet).leads
+        return [(indices[x.name], indices[name], x.lap, x.entry) for name in leads for x in leads[name]]
     order = sorted(range(len(vehicles)), key=lambda index: -vehicles[index].position)
-    pairs = [(ahead, behind, 0.0) for ahead, behind in pairwise(order)]
-    return pairs if loop_length is None else [*pairs, (order[-1], order[0], loop_length)]
+    pairs = [(ahead, behind, 0.0, -math.inf) for ahead, behind in pairwise(order)]
+    return [*pairs, (order[-1], order[0], track.length, -math.inf)] if track.loop else pairs
 
 
-def _check_overlap(vehicles: Sequence[Vehicle], loop_length: float | None) -> None:
+def _check_overlap(vehicles: Sequence[Vehicle], track: Track) -> None:
     total = sum(vehicle.type.length for vehicle in vehicles)
-    if loop_length is not None and total >= loop_length:
-        message = f"{total:g} m of vehicles do not fit on a loop of {loop_length:g} m. Lengthen the track."
+    if track.loop and total >= track.length:
+        message = f"{total:g} m of vehicles do not fit on a loop of {track.length:g} m. Lengthen the track."
         raise Problem(message, "vehicles")
-    for first, second, lap in neighbours(vehicles, loop_length):
+    for first, second, lap, entry in neighbours(vehicles, track):
         ahead, behind = vehicles[first], vehicles[second]
         gap = ahead.position + lap - ahead.type.length - behind.position
-        if gap <= _TOUCHING:
+        if gap <= _TOUCHING and entry <= behind.position:
             how = f"overlap by {-gap:g} m" if gap < -_TOUCHING else "touch"
             where = " across the loop's origin" if lap else ""
             raise Problem(
@@ -98,6 +109,10 @@ def _check_plan(event: FollowPlan, vehicle: Vehicle, track: Track, index: int) -
     """A plan from the start can be judged now. A later one depends on where the vehicle is by then."""
     from control_room.planning import PlanError
 
+    if vehicle.uses_branches:
+        raise Problem(
+            f"plans are for the main line, and {vehicle.id!r} uses a branch.", "events", index, "vehicle"
+        )
     vehicle.check_speed(event.end_speed, "events", index, "end_speed")
     if event.time is None and (event.steady or event.compare):
         raise Problem("steady driving needs a 'time' to meet. Add one.", "events", index)

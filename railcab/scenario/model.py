@@ -50,6 +50,7 @@ class Expect(Model):
     buffer_overrun: Count = 0
     broken_promise: Count = 0
     two_masters: Count = 0
+    deadlock: Count = 0
     empty_battery: Count | None = None
 
 

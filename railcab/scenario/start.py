@@ -7,29 +7,49 @@ from railcab.reading.schema import Problem
 from railcab.scenario.consistency import neighbours
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.commissioning import Placement
+from railcab_core.network import Network, has_junctions, routes
 from railcab_core.route import Route
 from railcab_core.safety.grip import Grip
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
+from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track import Track
+from railcab_core.traffic import Traffic
 
 LEAST_BRAKING = 0.01  # m/s²
 _WAY_OUT = "or use `safety: none`."
 
 
 def check_start(vehicles: Sequence[Vehicle], track: Track, step: float) -> None:
-    route = Route(track)
-    fleet = [Placement(v.id, v.cab_type(), v.position, v.speed) for v in vehicles]
+    fleet = [vehicle.placement() for vehicle in vehicles]
+    ways = routes(track, fleet)
     for index, vehicle in enumerate(fleet):
-        _check_alone(vehicle, route, step, index)
-    for first, second, lap in neighbours(vehicles, track.length if track.loop else None):
+        _check_alone(vehicle, ways[vehicle.name], step, index)
+    if has_junctions(fleet):
+        _check_merges(fleet, Traffic(Network(track, fleet), fleet), ways, step)
+    for first, second, lap, entry in neighbours(vehicles, track):
         ahead, behind = fleet[first], fleet[second]
+        route = ways[behind.name]
+        if entry > behind.position and entry - behind.position >= starting_room(route, step, behind) + MARGIN:
+            continue
         gap = ahead.position + lap - ahead.type.length - behind.position
-        if first != second and gap < (needed := starting_gap(route, step, behind, ahead)):
+        if first != second and gap < (needed := starting_gap(route, step, behind, ahead, ways[ahead.name])):
             raise Problem(
                 f"unsafe start: {behind.name!r} at {behind.speed:g} m/s is {gap:.4g} m behind {ahead.name!r} at "
                 f"{ahead.speed:g} m/s, and needs a gap of {_up(needed)} m until it has a promise. "
                 f"Move it back, start slower, {_WAY_OUT}",
                 *("vehicles", second, "position"),
+            )
+
+
+def _check_merges(fleet: list[Placement], traffic: Traffic, ways: dict[str, Route], step: float) -> None:
+    for index, vehicle in enumerate(fleet):
+        authority = traffic.authority[vehicle.name]
+        needed = starting_room(ways[vehicle.name], step, vehicle)
+        if authority is not None and (room := authority - vehicle.position) < needed:
+            raise Problem(
+                f"unsafe start: {vehicle.name!r} at {vehicle.speed:g} m/s is {room:.4g} m from a merge's fouling zone, "
+                f"and needs {_up(needed)} m until it has a grant. Move it back, start slower, {_WAY_OUT}",
+                *("vehicles", index, "position"),
             )
 
 

@@ -10,7 +10,7 @@ __all__ = ["TRACKS", "TrackSpec"]
 
 
 def _paderborn() -> dict[str, Any]:
-    """Length, top speed and steepest gradient are from Henke and others. The layout and profile are assumed."""
+    """Lengths, top speed and steepest gradient are from Henke and others. The layout and profile are assumed."""
     length, radius = 460.0, 63.0
     # Joints fall on 1/1024 m, so that the segments add up to exactly 460 m in floating point.
     straight = round((length / 2 - math.pi * radius) * 1024) / 1024
@@ -26,7 +26,8 @@ def _paderborn() -> dict[str, Any]:
         }
         for start, end in pairwise(sorted({*radii, *gradients, length}))
     ]
-    return {"loop": True, "segments": segments}
+    spur = {"name": "spur", "leaves": straight, "segments": [{"length": 70.0, "speed_limit": 10.0}]}
+    return {"loop": True, "segments": segments, "branches": [spur]}
 
 
 TRACKS = {"paderborn": _paderborn()}

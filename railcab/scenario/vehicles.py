@@ -14,9 +14,10 @@ from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.fields import Distance, Speed, TopSpeed, overlay
 from railcab.scenario.trains import OWN_TRAIN, Mismatch, TrainSpec
 from railcab_core.cab import CAB_TYPES, CabType, RangeSensor
-from railcab_core.commissioning import ControllerChoice
+from railcab_core.commissioning import ControllerChoice, Placement
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.stock import Stock
+from railcab_core.track import MAIN
 from railcab_core.train import TRAIN_TYPES, TrainType
 from railcab_node.cruise import gentle_stock
 from train_node.controllers import DEFAULT_CONTROLLER as DEFAULT_TRAIN_CONTROLLER
@@ -24,6 +25,7 @@ from train_node.controllers import DEFAULT_CONTROLLER as DEFAULT_TRAIN_CONTROLLE
 PLANNED_BRAKING = 0.4  # of a train's emergency deceleration; assumed
 DEFAULT_TYPE = "railcab"
 MAX_ID_LENGTH = 40
+MAX_TURNS = 100
 _OWN_NAMES = (TRACK, CONTROL_ROOM, "world", "broker")
 _DEVICE_NAME = re.compile(r"con|prn|aux|nul|(com|lpt)[1-9]")  # no file can have these names on Windows
 
@@ -101,6 +103,10 @@ class Vehicle(Model):
         default_factory=lambda: CabSpec.model_validate(DEFAULT_TYPE)
     )
     position: Distance
+    line: Text = MAIN
+    route: Annotated[
+        list[Text], BeforeValidator(lambda given: given if isinstance(given, list) else [given])
+    ] = Field(default_factory=list, max_length=MAX_TURNS)
     speed: Speed = 0.0
     charge: Annotated[float, quantity("", 0.0, 1.0)] = 0.8
     target_speed: Speed = 0.0
@@ -163,6 +169,13 @@ class Vehicle(Model):
         train = self.real_train()
         assert train is not None
         return train.envelope()
+
+    def placement(self) -> Placement:
+        return Placement(self.id, self.cab_type(), self.position, self.speed, self.line, tuple(self.route))
+
+    @property
+    def uses_branches(self) -> bool:
+        return self.line != MAIN or bool(self.route)
 
     def planning_stock(self) -> Stock:
         """What the control room plans with: gentler than the vehicle can be, so that it can follow."""

@@ -27,7 +27,7 @@ class CabBody(Body):
         position, speed, charge = self.position, self.speed, self.charge
         commands = self.actuators.due(tick)
         latest = self.actuators.latest
-        self.feed, coverage = stator.under(position + speed * step / 2, cab.length)
+        self.feed, coverage = stator.under(self.route, position + speed * step / 2, cab.length)
         current = frequency = 0.0
         if self.feed is not None and coverage > 0.0:
             current, frequency = self.feed.setting.current, self.feed.setting.frequency

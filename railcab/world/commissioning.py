@@ -11,13 +11,13 @@ from railcab.world.train_body import TrainBody
 from railcab_core.commissioning import (
     CabSetup,
     ControlRoomSetup,
-    Placement,
     Setup,
     Site,
     TrackSetup,
     TrainSetup,
     VehicleSetup,
 )
+from railcab_core.network import has_junctions
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.route import Route
 
@@ -32,9 +32,9 @@ def survey(scenario: Scenario) -> Site:
 def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
     """The vehicles, front to back, and then the track controller and the control room."""
     vehicles = sorted(scenario.vehicles, key=lambda vehicle: -vehicle.position)
-    fleet = tuple(Placement(v.id, v.cab_type(), v.position, v.speed) for v in vehicles)
+    fleet = tuple(vehicle.placement() for vehicle in vehicles)
     ring = site.track.loop and len(fleet) > 1
-    convoy = scenario.convoy
+    convoy, junctions = scenario.convoy, has_junctions(fleet)
     setups: dict[str, Setup] = {}
     for index, vehicle in enumerate(vehicles):
         shared: dict[str, Any] = dict(  # noqa: C408
@@ -51,12 +51,15 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
             critical_distance=convoy.critical_distance,
             promise_horizon=convoy.promise_horizon,
         )
+        if junctions:
+            shared |= {"ahead": None, "lap": 0.0, "behind": None, "traffic": fleet}
         train = vehicle.train_type()
         setups[vehicle.id] = CabSetup(**shared) if train is None else TrainSetup(**shared, train=train)
     cabs = tuple(cab for cab in fleet if isinstance(setups[cab.name], CabSetup))
     setups[TRACK] = TrackSetup(TRACK, site, cabs)
     stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
-    setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock)
+    speeds = {vehicle.id: vehicle.target_speed for vehicle in vehicles}
+    setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock, speeds)
     return setups
 
 

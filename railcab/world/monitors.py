@@ -8,7 +8,7 @@ from railcab_core.plant import Feed
 from railcab_core.radio import Beacon
 from railcab_core.route import Route
 
-VIOLATIONS = ("overspeed", "buffer_overrun", "broken_promise", "two_masters", "empty_battery")
+VIOLATIONS = ("overspeed", "buffer_overrun", "broken_promise", "two_masters", "empty_battery", "deadlock")
 OVERSPEED = 0.1  # m/s over a limit that still pass; assumed
 RECHARGED = 0.01  # charge above which an empty battery can be reported again
 
@@ -19,14 +19,14 @@ class CollisionMonitor:
     def __init__(self, behind: Body, ahead: Body, lap: float, step: float) -> None:
         self.behind = behind
         self.ahead = ahead
-        self._lap = lap
+        self.lap = lap
         self._step = step
         self._gap = behind.gap = self.min_gap = self._measure()
         self._closing = behind.speed - ahead.speed
-        self._touching = False
+        self._touching = self._gap <= 0.0
 
     def _measure(self) -> float:
-        return self.ahead.position + self._lap - self.ahead.type.length - self.behind.position
+        return self.ahead.position + self.lap - self.ahead.type.length - self.behind.position
 
     def check(self, t: float) -> Event | None:
         """Call after each move; `t` is the time before it."""

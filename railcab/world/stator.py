@@ -37,10 +37,10 @@ class Stator:
             self.dead.update(section for section, _ in route.sections(start, start + span))
         self._switch(self.feeds)
 
-    def under(self, front: float, length: float) -> tuple[Feed | None, float]:
+    def under(self, route: Route, front: float, length: float) -> tuple[Feed | None, float]:
         """The feed under a vehicle, and the share of the vehicle's length that it powers."""
         found, powered = None, 0.0
-        for section, metres in self._route.sections(front - length, front):
+        for section, metres in route.sections(front - length, front):
             feed = self._by_section.get(section)
             if feed is not None and (found is None or feed is found):
                 found = feed

@@ -26,6 +26,7 @@ from railcab.world.channel import Channel
 from railcab.world.commissioning import build_body, commission, survey
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
+from railcab.world.junctions import Interlocking, Whereabouts
 from railcab.world.long_train_body import LongTrainBody
 from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
 from railcab.world.script import Script, describe
@@ -33,6 +34,7 @@ from railcab.world.stator import Stator
 from railcab.world.timetable import Timetable
 from railcab_core.commissioning import VehicleSetup
 from railcab_core.consist import REAR
+from railcab_core.network import Network, has_junctions, routes
 from railcab_core.plant import Inputs, OperatorAction, Outputs
 from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon
 from railcab_core.route import Route
@@ -47,17 +49,26 @@ class World:
         self._ticks = scenario.ticks
         self._step = scenario.step
         cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, VehicleSetup)}
-        self.bodies = {v.id: build_body(scenario, v, cabs[v.id], route) for v in scenario.vehicles}
+        fleet = [setup.own for setup in cabs.values()]
+        ways = routes(site.track, fleet)
+        self.bodies = {v.id: build_body(scenario, v, cabs[v.id], ways[v.id]) for v in scenario.vehicles}
         self._long_trains = [body for body in self.bodies.values() if isinstance(body, LongTrainBody)]
         self._instruments = {
-            name: Instruments(body, route, scenario.seed) for name, body in self.bodies.items()
+            name: Instruments(body, body.route, scenario.seed) for name, body in self.bodies.items()
         }
         self._gaps = {
             name: CollisionMonitor(self.bodies[name], self.bodies[setup.ahead.name], setup.lap, site.step)
             for name, setup in cabs.items()
             if setup.ahead is not None
         }
-        self._watches = {name: VehicleMonitor(body, route) for name, body in self.bodies.items()}
+        self._whereabouts: Whereabouts | None = None
+        self._interlocking = Interlocking(0)
+        if has_junctions(fleet):
+            network = Network(site.track, fleet)
+            self._whereabouts = Whereabouts(network, self.bodies, site.step)
+            self._interlocking = Interlocking(len(network.merges))
+            self._gaps = self._whereabouts.monitors
+        self._watches = {name: VehicleMonitor(body, body.route) for name, body in self.bodies.items()}
         self._masters = MasterMonitor()
         self._timetable = Timetable()
         self.stator = Stator(site, route)
@@ -104,6 +115,7 @@ class World:
         for name, instruments in self._instruments.items():
             gap = self._gaps.get(name)
             inputs[name].readings = instruments.read(t, gap.ahead.speed if gap else 0.0)
+        inputs[TRACK].locks = self._interlocking.locks
         if CONTROL_ROOM not in self._crashed:
             inputs[CONTROL_ROOM].actions, self._actions = self._actions, []
         for name in self._crashed:
@@ -123,6 +135,8 @@ class World:
         for train in self._long_trains:
             train.hear(bool(self._channel.link(train.name, train.name + REAR).carry(tick)), t)
         rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
+        if self._whereabouts is not None:
+            rows = self._whereabouts.locate(rows)
         for train in self._long_trains:
             self._events += train.take_events()
         self._share_stator_losses()
@@ -133,11 +147,13 @@ class World:
         return rows, events
 
     def totals(self) -> Totals:
-        channel = self._channel
+        channel, gaps = self._channel, [monitor.min_gap for monitor in self._gaps.values()]
+        if self._whereabouts is not None and self._whereabouts.min_gap is not None:
+            gaps.append(self._whereabouts.min_gap)
         return Totals(
             sim_seconds=self.t,
             collisions=self._findings["collision"],
-            min_gap=min((monitor.min_gap for monitor in self._gaps.values()), default=None),
+            min_gap=min(gaps, default=None),
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
@@ -155,6 +171,8 @@ class World:
         for monitor in self._gaps.values():
             if (event := monitor.check(t)) is not None:
                 found.append(event)
+        if self._whereabouts is not None:
+            found += self._whereabouts.check(t, bool(self.faults))
         for event in found:
             self._findings[event.kind] += 1
             self._events.append(event)
@@ -167,11 +185,15 @@ class World:
                 return
         elif name == TRACK and outputs.feeds is not None:
             self.stator.command(outputs.tick, outputs.feeds)
+            if outputs.locks is not None:
+                self._interlocking.offer(outputs.locks)
         for message in outputs.radio:
             if message.sender == name:
                 self._channel.send(self.tick, message)
                 if body is not None and isinstance(message, Beacon):
                     self._watches[name].overhear(message)
+                    if self._whereabouts is not None:
+                        self._whereabouts.overhear(message)
         for note in outputs.notes:
             self._events.append(Event(t, name, note.kind, note.text))
 

@@ -21,7 +21,7 @@ HISTORY = 128  # samples kept of each sensor
 
 
 class AheadBounds:
-    """`lap` turns the positions that the vehicle ahead reports into ours."""
+    """`route` is that of the vehicle ahead, and `lap` turns the positions that it reports into ours."""
 
     def __init__(self, site: Site, route: Route, own: Odometry, ahead: CabType, lap: float) -> None:
         self._step = site.step
@@ -35,7 +35,8 @@ class AheadBounds:
             str, deque[tuple[int, float, float]]
         ] = {}  # tick, own count, most that the gap was
         self.grip = Grip(ahead, route)
-        self.gap = 0.0
+        self.entry = -math.inf  # short of this position it cannot be met
+        self.gap = 0.0  # negative while it is still alongside or behind, on another line
         self.speed = 0.0
         self.promises: tuple[Promise, ...] = ()
         self.renewed = 0  # the tick at which a longer promise last arrived
@@ -64,7 +65,7 @@ class AheadBounds:
         promised = (self.promises[-1].until - self._tick) * self._step if self.promises else 0.0
         reach = speed * promised + speed * speed / (2.0 * self.grip.sure_anywhere)
         # Once it is beyond where this stop ends, what it does there no longer matters.
-        front = own.position + self.gap + self._ahead.length
+        front = own.position + self.gap + self._ahead.length - self._lap
         self.grip.cover(front - own.position_error, front + own.position_error + reach + lead)
         return hardest_stop(self.promises, origin, self._step, self.grip.worst)
 

@@ -16,18 +16,19 @@ Claim = tuple[str, float, float]  # a source, and the least and most that it all
 
 
 class CrossCheck:
-    """`jolt` bounds the relative acceleration of the two vehicles."""
-
-    def __init__(self, site: Site, jolt: float) -> None:
+    def __init__(self, site: Site) -> None:
         self._step = site.step
         self._suspicion = site.ticks(SUSPICION)
-        self._jolt = jolt
         self._samples: dict[str, tuple[int, float, int, float]] = {}  # the last two ticks and readings
         self.suspects: dict[str, int] = {}  # until which tick
         self.findings: list[tuple[str, str]] = []  # source and what was found, for the caller to empty
 
-    def sample(self, tick: int, name: str, distance: float | None, sensor: RangeSensor) -> None:
-        """Test a reading against the same sensor's earlier ones."""
+    def retarget(self) -> None:
+        """From now on the sensors see another vehicle."""
+        self._samples.clear()
+
+    def sample(self, tick: int, name: str, distance: float | None, sensor: RangeSensor, jolt: float) -> None:
+        """Test a reading against the same sensor's earlier ones. `jolt` bounds the relative acceleration."""
         if distance is None:
             self._samples.pop(name, None)
             return
@@ -38,7 +39,7 @@ class CrossCheck:
         elif t0 < t1:
             ratio = (tick - t1) / (t1 - t0)
             noise = sensor.error_of(max(max(d0, d1), distance)) * 2.0 * (1.0 + ratio)
-            bend = self._jolt * (tick - t1) * (tick - t0) * self._step * self._step / 2.0
+            bend = jolt * (tick - t1) * (tick - t0) * self._step * self._step / 2.0
             if abs(distance - d1 - (d1 - d0) * ratio) > noise + bend + 1e-9:
                 self._suspect(tick, name, "has jumped")
 

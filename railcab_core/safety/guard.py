@@ -9,6 +9,7 @@ from railcab_core.plant import FULL_BRAKE, Note, Readings
 from railcab_core.radio import Beacon, Promise
 from railcab_core.route import Route
 from railcab_core.safety.grip import Grip
+from railcab_core.safety.horizon import Horizon
 from railcab_core.safety.lookout import Lookout
 from railcab_core.safety.promises import grade
 from railcab_core.safety.spacing import Spacing
@@ -32,22 +33,25 @@ class Guard:
     def __init__(self, setup: VehicleSetup, route: Route) -> None:
         site, cab = setup.site, setup.own.type
         self._setup = setup
-        self._horizon = site.ticks(setup.promise_horizon)
+        self._promise_ticks = site.ticks(setup.promise_horizon)
         self._cushion = site.ticks(CUSHION)
         self._near = Grip(cab, route)
         self._grade: float | None = None
         self._in_tow = False
         self.active = setup.safety != "none"
         self.own = Odometry(cab, site.step)
-        self.lookout = None if setup.ahead is None else Lookout(site, route, self.own, setup.ahead, setup.lap)
+        self.horizon = Horizon(setup, route, self.own)
+        self.lookout: Lookout | None = self.horizon.nearest
         self.supervisor = Supervisor(site, route, self.own)
         self.spacing = Spacing(site, route, self.own)
 
-    def observe(self, tick: int, readings: Readings, ahead: Beacon | None, notes: list[Note]) -> None:
+    def observe(self, tick: int, readings: Readings, heard: dict[str, Beacon], notes: list[Note]) -> None:
+        """`heard` has the newest beacon from each vehicle."""
         self.own.update(tick, readings)
         self.supervisor.prepare(tick, readings.promises)
-        if self.lookout is not None and self.own.valid:
-            self.lookout.update(tick, readings, ahead, notes)
+        if self.own.valid:
+            self.horizon.update(tick, readings, heard, notes)
+            self.lookout = self.horizon.nearest
 
     def advise(self, tick: int, ahead_speed: float, place: tuple[int, int] | None, in_tow: bool) -> None:
         """Bring `spacing` up to date. With a `place` in a convoy and its size, there is a follower to promise to."""
@@ -56,9 +60,14 @@ class Guard:
         self._grade = None
         if place is not None and setup.safety == "contract":
             self._grade = grade(setup.own.type, self._near, *place)
-        if self.active and self.lookout is not None and self.own.valid:
-            horizon = None if in_tow else setup.promise_horizon + 2 * CUSHION
-            self.spacing.update(tick, self.lookout, ahead_speed, self._grade, horizon)
+        if self.lookout is not None and self.own.valid:
+            self.space(self.spacing, tick, self.lookout, ahead_speed)
+
+    def space(self, spacing: Spacing, tick: int, lookout: Lookout, speed: float) -> None:
+        """Work out the gap to keep behind that vehicle, given the promises that we mean to make."""
+        if self.active:
+            horizon = None if self._in_tow else self._setup.promise_horizon + 2 * CUSHION
+            spacing.update(tick, lookout, speed, self._grade, horizon)
 
     def speed_on_sight(self) -> float:
         if not self.active or self.lookout is None:
@@ -75,7 +84,8 @@ class Guard:
         natural = self._near.natural_anywhere
         if own.valid:
             until = self._promise_until(tick) if renew else tick
-            supervisor.survey([self.lookout.bounds] if self.lookout else [], until + self._cushion)
+            ahead = [lookout.bounds for lookout in self.horizon.lookouts]
+            supervisor.survey(ahead, self.horizon.authority, until + self._cushion)
             ceiling = supervisor.review(ceiling)
             if self._grade is not None and ceiling >= -self._grade:
                 hardest = min(hardest, self._grade)
@@ -98,6 +108,6 @@ class Guard:
         if self._grade is None:
             return tick
         if not self._in_tow or self.lookout is None:
-            return tick + self._horizon
+            return tick + self._promise_ticks
         promises = self.lookout.bounds.promises
-        return min(tick + self._horizon, promises[-1].until) if promises else tick
+        return min(tick + self._promise_ticks, promises[-1].until) if promises else tick

@@ -35,7 +35,6 @@ class Spacing:
         self._own = own
         self._grip = Grip(own.cab, route)
         self._their_grip: tuple[Lookout, Grip] | None = None
-        self._route = route
         self._tick = 0
         self.gap = 0.0  # to hold at the speed of the vehicle ahead
         self.closing_time = 0.0  # more gap for each m/s of closing speed
@@ -46,11 +45,12 @@ class Spacing:
         """`speed` is that of the vehicle ahead. We mean to promise `grade` for `horizon`, or as long as it does."""
         site, own, bounds = self._site, self._own, lookout.bounds
         if self._their_grip is None or self._their_grip[0] is not lookout:
-            self._their_grip = lookout, Grip(lookout.ahead.type, self._route)
+            self._their_grip = lookout, Grip(lookout.ahead.type, lookout.way)
         ours, theirs = self._grip, self._their_grip[1]
         reach = speed * PREVIEW + speed * speed / (2.0 * ours.sure_anywhere)
         ours.cover(own.position, own.position + reach + speed * (horizon or 0.0))
-        theirs.cover(own.position, own.position + reach + min(bounds.gap, reach) + lookout.ahead.type.length)
+        here = own.position - lookout.lap
+        theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + lookout.ahead.type.length)
         silence = max(0.0, (tick - bounds.renewed) * site.step - site.radio_period)
         promised, braking = 0.0, theirs.worst
         if bounds.promises:

@@ -20,9 +20,11 @@ def _first_stop(route: Route, step: float, vehicle: Placement) -> Phases:
     return [(vehicle.type.actuator_delay + step, 0.0), (math.inf, -_grip(route, vehicle).sure)]
 
 
-def starting_gap(route: Route, step: float, behind: Placement, ahead: Placement) -> float:
-    """The least gap at which `behind` may start."""
-    worst = [(math.inf, -_grip(route, ahead).worst)]
+def starting_gap(
+    route: Route, step: float, behind: Placement, ahead: Placement, way: Route | None = None
+) -> float:
+    """The least gap at which `behind` may start. `way` is the route of `ahead`, if that differs."""
+    worst = [(math.inf, -_grip(way or route, ahead).worst)]
     return closure(behind.speed, _first_stop(route, step, behind), ahead.speed, worst) + MARGIN
 
 

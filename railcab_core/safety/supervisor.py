@@ -38,11 +38,12 @@ class Supervisor:
         self._held: tuple[Promise, ...] = ()
         self._made: list[Promise] = []  # in this life, and not yet seen in the watchdog
         self._run = self._speed = 0.0  # the most that these can be when the next command takes over
-        self._obstacles: list[tuple[float, float, list[tuple[float, float]]]] = []
+        # For each: the room to its rear, its speed, its hardest stop, and the room to where it can first be met.
+        self._obstacles: list[tuple[float, float, list[tuple[float, float]], float]] = []
         self._limits: list[tuple[float, float]] = []
         self._room = math.inf
         self.grip = Grip(own.cab, route)
-        self.authority = math.inf if route.loop else route.length  # the position not to be passed
+        self._buffer = math.inf if route.loop else route.length
         self.promises: tuple[Promise, ...] = ()
         self.announced: Promise | None = None  # fit to be sent: the watchdog has it too
 
@@ -74,7 +75,7 @@ class Supervisor:
                 return promise.deceleration
         return -FULL_BRAKE
 
-    def survey(self, ahead: list[AheadBounds], horizon: int) -> None:
+    def survey(self, ahead: list[AheadBounds], authority: float, horizon: int) -> None:
         """Work out what must be stopped short of. Promises up to tick `horizon` can then be tested."""
         own, grip, step = self._own, self.grip, self._step
         run, speed, duration = 0.0, own.speed * (1.0 + own.drift), self._rest
@@ -87,7 +88,8 @@ class Supervisor:
         soft = max(horizon, self.promises[-1].until if self.promises else 0) - self._tick
         end = front + peak * max(soft, 1) * step + peak * peak / (2.0 * grip.sure_anywhere)
         grip.cover(own.position - own.position_error, end)
-        self._room = self.authority - front - MARGIN if self.authority < end + MARGIN else math.inf
+        authority = min(authority, self._buffer)
+        self._room = authority - front - MARGIN if authority < end + MARGIN else math.inf
         rear = own.position - own.position_error - own.cab.length
         self._limits = [(begin - front, limit) for begin, limit in self._route.limits(rear, end, peak)]
         if peak > own.cab.max_speed:
@@ -95,11 +97,12 @@ class Supervisor:
         self._obstacles = []
         delay = own.cab.actuator_delay
         for bounds in ahead:
-            if bounds.gap < end - own.position + MARGIN:
+            if bounds.gap < end - own.position + MARGIN and bounds.entry < end + MARGIN:
                 braking = bounds.braking(self._tick, self._tick + self._whole + 1)
                 distance, ahead_speed = travel(bounds.speed, -braking, delay)
                 phases = bounds.worst_stop(self._tick + delay / step)
-                self._obstacles.append((bounds.gap + distance - run - MARGIN, ahead_speed, phases))
+                room = bounds.gap + distance - run - MARGIN
+                self._obstacles.append((room, ahead_speed, phases, bounds.entry - front - MARGIN))
 
     def review(self, ceiling: float) -> float:
         """The highest safe acceleration, up to `ceiling`, that keeps the promises. Call `survey` first."""
@@ -145,8 +148,10 @@ class Supervisor:
         sure, speed = self.grip.sure, self._speed
         phases = hardest_stop(promises, self._tick + self._whole, self._step, sure)
         phases.insert(0, (self._step, max(ceiling, -sure)))
-        for room, ahead_speed, ahead_phases in self._obstacles:
-            if closure(speed, phases, ahead_speed, ahead_phases) > room:
+        for room, ahead_speed, ahead_phases, short in self._obstacles:
+            if closure(speed, phases, ahead_speed, ahead_phases) > room and (
+                short < 0.0 or stopping_distance(speed, phases) > short
+            ):
                 return False
         for distance, limit in self._limits:
             if top_speed(speed, phases, distance) > limit + SPEED_TOLERANCE:

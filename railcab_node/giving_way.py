@@ -1,0 +1,67 @@
+"""Driving towards a junction, where the cab will fall in behind a vehicle that its sensors cannot see yet."""
+
+import math
+
+from railcab_core.approach import stop_within
+from railcab_core.commissioning import CabSetup
+from railcab_core.route import Route
+from railcab_core.safety.guard import Guard
+from railcab_core.safety.lookout import Lookout
+from railcab_core.safety.spacing import Spacing
+from railcab_node.controllers import BrakingDistance, Situation
+from railcab_node.cruise import SPEED_GAIN, Cruise
+
+CLEARANCE = 0.5  # m short of a fouling zone; assumed
+
+
+class GivingWay:
+    """It either keeps behind that vehicle, as if both were on one line already, or stops short of the junction."""
+
+    def __init__(self, setup: CabSetup, route: Route, guard: Guard, cruise: Cruise) -> None:
+        self._setup, self._route, self._guard, self._cruise = setup, route, guard, cruise
+        self._law = BrakingDistance()
+        self._spacings: dict[Lookout, Spacing] = {}
+
+    def cap(self, tick: int) -> float:
+        """The most that the cab should accelerate."""
+        guard, horizon = self._guard, self._guard.horizon
+        most = self._stop(horizon.authority)
+        spacings, self._spacings = self._spacings, {}
+        for lookout in horizon.lookouts:
+            if lookout is not horizon.nearest and (stop := self._stop(lookout.bounds.entry)) < min(most, 1.0):
+                spacing = self._spacings[lookout] = spacings.get(lookout) or Spacing(
+                    self._setup.site, self._route, guard.own
+                )
+                most = min(most, max(stop, self._follow(tick, lookout, spacing)))
+        return most
+
+    def _stop(self, position: float) -> float:
+        own = self._guard.own
+        if position == math.inf:
+            return math.inf
+        room = position - CLEARANCE - own.position - own.position_error
+        return stop_within(room, own.speed, self._cruise.planned_deceleration, SPEED_GAIN)
+
+    def _follow(self, tick: int, lookout: Lookout, spacing: Spacing) -> float:
+        setup, own, beacon = self._setup, self._guard.own, lookout.beacon
+        if beacon is None:
+            return -math.inf
+        age = (tick - beacon.tick) * setup.site.step
+        speed = max(0.0, beacon.speed + beacon.acceleration * age)
+        gap = beacon.position + lookout.lap + speed * age - lookout.ahead.type.length - own.position
+        self._guard.space(spacing, tick, lookout, speed)
+        situation = Situation(
+            step=setup.site.step,
+            speed=own.speed,
+            braking=setup.own.type.brake_deceleration,
+            gap=gap,
+            wanted_gap=max(setup.gap, spacing.gap) + CLEARANCE,
+            closing_time=spacing.closing_time,
+            ahead_speed=speed,
+            ahead_acceleration=beacon.acceleration,
+            ahead_braking=lookout.ahead.type.brake_deceleration,
+            ahead_lag=0.0,
+            leader_speed=speed,
+            leader_acceleration=beacon.acceleration,
+        )
+        return self._law.acceleration(situation)

@@ -1,0 +1,114 @@
+"""Granting the order at merges, and telling each cab its way.
+
+A decision goes to the interlocking first, and is announced only once that holds it. So a controller that restarts
+finds every grant that was ever sent.
+"""
+
+import math
+from dataclasses import dataclass
+
+from railcab_core.commissioning import TrackSetup
+from railcab_core.network import Junction, Network, Passage
+from railcab_core.plant import Inputs, Note, Outputs
+from railcab_core.radio import MOST_LEADS, TRACK, Beacon, Grant
+from railcab_core.traffic import Traffic, with_passage
+
+# All assumed.
+NOTICE_SHARE = (
+    0.15  # of the emergency deceleration: a cab is served before it would have to brake this gently ...
+)
+NOTICE_TIME = 4.0  # s ... with this long to spare
+NEAREST = 20.0  # m within which even a cab at rest is served
+COURTESY = 5.0  # s that a cab waits for a fuller one at most
+YIELDING_SHARE = 0.25  # of the emergency deceleration, at which it can still give way
+
+
+@dataclass(slots=True)
+class _Applicant:
+    from_branch: bool
+    charge: float
+    arrival: float  # s from now
+    due: bool
+    can_wait: bool
+
+
+class Junctions:
+    def __init__(self, setup: TrackSetup) -> None:
+        self._stale = setup.site.stale_ticks
+        self._types = {cab.name: cab.type for cab in setup.fleet}
+        self.network = Network(setup.site.track, setup.fleet)
+        self._traffic = Traffic(self.network, setup.fleet)
+        self._awake = False
+
+    def step(self, inputs: Inputs, beacons: dict[str, Beacon], speak: bool, outputs: Outputs) -> None:
+        traffic = self._traffic
+        granted = traffic.follow(inputs.locks) if inputs.locks else []
+        for merge, passage in granted if self._awake else ():
+            outputs.notes.append(Note("grant", f"{passage.name} is next where {merge.branch.name} joins"))
+        self._awake = True
+        locks = list(traffic.locks)
+        for index, merge in enumerate(self.network.merges):
+            heads = [
+                self._applicant(merge, head, beacons, inputs.tick) for head in traffic.heads(merge) if head
+            ]
+            if (winner := _choose([head for head in heads if head])) is not None:
+                locks[index] = with_passage(locks[index], winner.from_branch)
+                outputs.locks = tuple(locks)
+        if speak or granted:
+            outputs.radio.extend(self._grants(inputs.tick, beacons))
+
+    def _applicant(
+        self, merge: Junction, head: Passage, beacons: dict[str, Beacon], tick: int
+    ) -> _Applicant | None:
+        """Only one that is on the last edge can apply. Further back it might be queuing behind its own rival."""
+        beacon = beacons.get(head.name)
+        if beacon is None or tick - beacon.tick > self._stale or not beacon.asking:
+            return None
+        if beacon.position - beacon.position_error < head.start:
+            return None
+        cab, speed = self._types[head.name], beacon.speed
+        distance = max(0.0, head.end - merge.branch.fouling - beacon.position)
+        stopping = speed * speed / (2.0 * cab.brake_deceleration)
+        moving_off = math.sqrt(4.0 * distance * cab.mass / cab.max_thrust)
+        return _Applicant(
+            head.edge is merge.side,
+            beacon.charge,
+            min(
+                distance / max(speed, 1e-9),
+                max(moving_off, distance / cab.max_speed) if speed < 1.0 else math.inf,
+            ),
+            distance < NEAREST + speed * NOTICE_TIME + stopping / NOTICE_SHARE,
+            distance >= stopping / YIELDING_SHARE,
+        )
+
+    def _grants(self, tick: int, beacons: dict[str, Beacon]) -> list[Grant]:
+        traffic = self._traffic
+        followers: dict[str, dict[str, None]] = {name: {} for name in self._types}
+        for name, beacon in beacons.items():
+            traffic.forget(name, beacon.position - beacon.position_error)
+        for name, leads in traffic.leads.items():
+            for lead in leads:
+                followers[lead.name][name] = None
+        return [
+            Grant(
+                TRACK,
+                tick,
+                (name,),
+                leads[MOST_LEADS].entry if len(leads) > MOST_LEADS else traffic.authority[name],
+                tuple(leads[:MOST_LEADS]),
+                tuple(followers[name]),
+            )
+            for name, leads in traffic.leads.items()
+        ]
+
+
+def _choose(applicants: list[_Applicant]) -> _Applicant | None:
+    """The fuller where both can make it, else the earlier."""
+    if not any(applicant.due for applicant in applicants):
+        return None
+    first = min(applicants, key=lambda applicant: applicant.arrival)
+    fullest = max(applicants, key=lambda applicant: applicant.charge)
+    gives_way = (
+        fullest.charge > first.charge and first.can_wait and fullest.arrival <= first.arrival + COURTESY
+    )
+    return fullest if gives_way else first
