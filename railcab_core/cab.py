@@ -40,6 +40,7 @@ class CabType:
     max_thrust: float = 1300.0  # paper
     max_transfer_power: float = 4000.0  # paper
     brake_deceleration: float = 2.2  # emergency braking force over mass; stops within the paper's 25 m
+    promise_share: float = 0.6 / 2.2  # of that deceleration: the softest braking that it promises
     actuator_delay: float = 0.1
     rolling_resistance: float = 0.002  # of weight
     curve_resistance: float = 0.1  # m; of weight, once divided by the radius
@@ -66,4 +67,26 @@ class CabType:
         return self.mass * GRAVITY * (self.rolling_resistance + self.curve_resistance * curvature) + drag
 
 
-CAB_TYPES = {"railcab": CabType()}
+# No such vehicle has been built: every figure is assumed, at the scale of a single railcar.
+FULL_SIZE = CabType(
+    length=18.0,
+    mass=24_000.0,
+    max_speed=50.0,  # so that a follower can still close up at 160 km/h
+    max_thrust=21_600.0,
+    max_transfer_power=150e3,
+    brake_deceleration=1.2,
+    promise_share=0.5,
+    actuator_delay=0.3,
+    rolling_resistance=0.0015,
+    curve_resistance=0.6,
+    drag=2.2,
+    battery_capacity=108e6,
+    auxiliary_power=10e3,
+    max_secondary_current=600.0,
+    secondary_resistance=0.03,
+    reference_error=0.05,
+    radar=RangeSensor(1.0, 400.0, 0.06, 0.2),
+    infrared=RangeSensor(0.05, 60.0, 0.05, 0.03, 0.001),
+)
+
+CAB_TYPES = {"railcab": CabType(), "full_size": FULL_SIZE}

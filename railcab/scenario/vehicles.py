@@ -54,6 +54,7 @@ class CabSpec(Model):
     max_thrust: Annotated[float, quantity("N", 1.0, 1e7)]
     max_transfer_power: Annotated[float, quantity("W", 1.0, 1e8)]
     brake_deceleration: Annotated[float, quantity("m/s²", 0.1, 20.0)]
+    promise_share: Annotated[float, quantity("", 0.05, 1.0)]
     actuator_delay: Annotated[float, quantity("s", 0.0, 5.0)]
     rolling_resistance: Annotated[float, quantity("", 0.0, 0.1)]
     curve_resistance: Annotated[float, quantity("m", 0.0, 10.0)]

@@ -8,7 +8,6 @@ from railcab_core.radio import Promise
 from railcab_core.safety.grip import Grip
 
 # All assumed.
-SOFTEST_SHARE = 0.6 / 2.2  # of the emergency deceleration
 CLIMB_MARGIN = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
 MOST_GRADED = 12  # with more cabs than this, finer grades would cost more room than they save
 
@@ -20,7 +19,7 @@ def grade(cab: CabType, grip: Grip, place: int, count: int) -> float | None:
     1/√b, up to the full braking of the last cab, therefore give about equal gaps.
     """
     steps = min(count, MOST_GRADED) - 1
-    softest = max(SOFTEST_SHARE * cab.brake_deceleration, grip.natural_anywhere + CLIMB_MARGIN)
+    softest = max(cab.promise_share * cab.brake_deceleration, grip.natural_anywhere + CLIMB_MARGIN)
     if place >= steps or softest >= grip.sure_anywhere:
         return None
     root = softest**-0.5 + (grip.sure_anywhere**-0.5 - softest**-0.5) * place / steps
