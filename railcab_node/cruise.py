@@ -12,7 +12,7 @@ from railcab_core.route import Route
 from railcab_core.stock import Stock
 from railcab_core.train import cab_stock
 
-# All assumed.
+# All assumed, for the test cab. `rate_scale` and `nearby` fit them to other types.
 SPEED_GAIN = 1.0  # 1/s
 SERVICE_DECELERATION = 0.8  # what the motor alone can do
 CONVOY_ACCELERATION = 0.5  # either way: within the softest promise, and followers keep some thrust in hand
@@ -21,6 +21,19 @@ CONVOY_JERK = 0.8  # m/s³
 PLANNED_DECELERATION = 0.35
 SETTLING_TIME = 4.0  # s by which a lower limit is reached early
 BUFFER_CLEARANCE = 1.0  # m
+NEARBY = 50.0  # m within which a follower is worth driving gently for
+_TEST_CAB = CabType()
+
+
+def rate_scale(cab: CabType) -> float:
+    """Ordinary driving must fit within the softest promise. A better brake is no reason to drive harder."""
+    softest = cab.promise_share * cab.brake_deceleration
+    return min(1.0, softest / (_TEST_CAB.promise_share * _TEST_CAB.brake_deceleration))
+
+
+def nearby(cab: CabType) -> float:
+    """The same time of travel at top speed as the test cab has."""
+    return NEARBY * max(1.0, cab.max_speed / _TEST_CAB.max_speed)
 
 
 def gentle_stock(cab: CabType) -> Stock:
@@ -28,8 +41,8 @@ def gentle_stock(cab: CabType) -> Stock:
     return replace(
         cab_stock(cab),
         max_thrust=0.85 * cab.max_thrust,
-        max_acceleration=0.8 * CONVOY_ACCELERATION,
-        max_deceleration=0.8 * PLANNED_DECELERATION,
+        max_acceleration=0.8 * CONVOY_ACCELERATION * rate_scale(cab),
+        max_deceleration=0.8 * PLANNED_DECELERATION * rate_scale(cab),
     )
 
 
@@ -39,7 +52,10 @@ class Cruise:
         self._step = setup.site.step
         self._route = route
         self._last = 0.0
-        self.planned_deceleration = PLANNED_DECELERATION
+        scale = rate_scale(self._cab)
+        self.planned_deceleration = PLANNED_DECELERATION * scale
+        self.convoy_acceleration = CONVOY_ACCELERATION * scale
+        self.nearby = nearby(self._cab)
 
     def acceleration(
         self, own: Odometry, target: float, most: float, leading: bool, plan: Guidance | None
@@ -57,25 +73,24 @@ class Cruise:
         wanted = min(wanted, SPEED_GAIN * (self._allowed(own) - speed))
         if halt < math.inf:
             room = halt - own.position - own.position_error
-            wanted = min(wanted, stop_within(room, own.speed, PLANNED_DECELERATION, SPEED_GAIN))
+            wanted = min(wanted, stop_within(room, own.speed, self.planned_deceleration, SPEED_GAIN))
         if not leading:
             return min(most, max(-SERVICE_DECELERATION, wanted))
-        most = min(CONVOY_ACCELERATION, most * CONVOY_THRUST_SHARE if most > 0.0 else most)
+        gentle = self.convoy_acceleration
+        most = min(gentle, most * CONVOY_THRUST_SHARE if most > 0.0 else most)
         change = CONVOY_JERK * self._step
-        last = min(CONVOY_ACCELERATION, max(-CONVOY_ACCELERATION, self._last))
-        return min(most, last + change, max(-CONVOY_ACCELERATION, last - change, wanted))
+        last = min(gentle, max(-gentle, self._last))
+        return min(most, last + change, max(-gentle, last - change, wanted))
 
     def commanded(self, acceleration: float) -> None:
         """Tell the loop what was in the end asked of the drive."""
         self._last = acceleration
 
     def _allowed(self, own: Odometry) -> float:
-        allowed = self._cab.max_speed
+        allowed, braking = self._cab.max_speed, self.planned_deceleration
         lead = own.position + own.position_error + own.speed * SETTLING_TIME
-        horizon = lead + allowed * allowed / (2 * PLANNED_DECELERATION)
+        horizon = lead + allowed * allowed / (2 * braking)
         rear = own.position - own.position_error - self._cab.length
         for begin, limit in self._route.limits(rear, horizon, allowed):
-            allowed = min(
-                allowed, math.sqrt(limit * limit + 2 * PLANNED_DECELERATION * max(0.0, begin - lead))
-            )
+            allowed = min(allowed, math.sqrt(limit * limit + 2 * braking * max(0.0, begin - lead)))
         return allowed * (1.0 - self._cab.encoder_drift)

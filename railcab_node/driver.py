@@ -16,7 +16,7 @@ from railcab_core.route import Route
 from railcab_core.safety.guard import Guard
 from railcab_node.controllers import Situation, build_controller
 from railcab_node.convoy import Convoy
-from railcab_node.cruise import CONVOY_ACCELERATION, Cruise
+from railcab_node.cruise import Cruise
 from railcab_node.estimation import GapEstimator
 from railcab_node.giving_way import GivingWay
 
@@ -24,7 +24,6 @@ from railcab_node.giving_way import GivingWay
 LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
 LOOSE_HEADWAY = 0.6  # ... this many seconds
 DROP_BACK_TIME = 8.0  # s that a failed cab waits for its follower at most
-NEARBY = 50.0  # m within which a follower is worth driving gently for
 STOP_TOLERANCE = 2.0  # m
 HOLD = -0.3  # m/s²: keeps the brake on at rest
 
@@ -69,14 +68,14 @@ class Driver:
 
     def in_tow(self) -> bool:
         """Whether this cab is close behind the next member of its convoy."""
-        return self._ahead.source is not None and self._ahead.gap < NEARBY and self.coupled()
+        return self._ahead.source is not None and self._ahead.gap < self.cruise.nearby and self.coupled()
 
     def followed(self, heard: Neighbours) -> bool:
         """Whether the next member of this cab's convoy is close behind."""
         if not self._convoy.precedes(heard.follower):
             return False
         behind = heard.behind
-        return behind is None or (behind.gap is not None and behind.gap < NEARBY)
+        return behind is None or (behind.gap is not None and behind.gap < self.cruise.nearby)
 
     def acceleration(
         self, tick: int, target: float, most: float, heard: Neighbours, notes: list[Note]
@@ -117,7 +116,7 @@ class Driver:
         behind = heard.behind
         room = behind is not None and (behind.gap or 0.0) > 0.8 * loose_gap(self._own.speed)
         self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(heard)
-        return -CONVOY_ACCELERATION if self._braking else 0.0
+        return -self.cruise.convoy_acceleration if self._braking else 0.0
 
     def _ask_controller(self, situation: Situation, notes: list[Note]) -> float:
         try:
