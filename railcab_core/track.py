@@ -1,4 +1,4 @@
-"""The track as data: a main line, and branches that leave it or join it. `route.Route` gives the geometry of one way through it."""
+"""The track as data: a main line, and branches that leave it or join it."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Segment:
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """A line that `leaves` the main line or `joins` it at those positions, or both. Else it ends in a buffer stop.
+    """A line that `leaves` the main line or `joins` it at those positions, or both. A free end is a buffer stop.
 
     Within `fouling` metres of a junction, vehicles on the two lines cannot pass one another.
     """

@@ -93,7 +93,7 @@ class TrackSpec(Model):
                 if at is None:
                     continue
                 if not (at < length if self.loop else 0.0 < at + begin < length - branch.fouling):
-                    message = f"the junction at {at:g} m and its fouling zone must lie on the main line of {length:g} m."
+                    message = f"the junction at {at:g} m and its fouling zone must lie within the {length:g} m line."
                     raise Problem(message, "branches", index, key)
                 zones.append((at + begin, at + begin + branch.fouling, index, key))
         zones.sort()

@@ -54,7 +54,7 @@ def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
 
 
 def neighbours(vehicles: Sequence[Vehicle], track: Track) -> list[tuple[int, int, float, float]]:
-    """The indices of each vehicle ahead and one behind it, what to add to the former's position, and where they can meet."""
+    """Indices of a vehicle and one that follows it, what to add to the former's position, and where they can meet."""
     if any(vehicle.uses_branches for vehicle in vehicles):
         fleet, indices = [v.placement() for v in vehicles], {v.id: index for index, v in enumerate(vehicles)}
         leads = Traffic(Network(track, fleet), fleet).leads

@@ -30,7 +30,7 @@ def check_routes(vehicles: Sequence[Vehicle], track: Track) -> None:
     network = Network(track, fleet)
     for index, start in enumerate(fleet):
         if missed := network.lead_in(start)[-1].route:
-            message = f"{start.name!r} never comes to the switch for {missed[0]!r}. Start it before, or drop that branch."
+            message = f"{start.name!r} never comes to the switch for {missed[0]!r}. Start it before that."
             raise Problem(message, "vehicles", index, "route", len(start.route) - len(missed))
         passage = network.first(start)
         opens, closes = passage.edge.opens, passage.edge.closes
