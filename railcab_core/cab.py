@@ -70,16 +70,16 @@ class CabType:
 # No such vehicle has been built: every figure is assumed, at the scale of a single railcar.
 FULL_SIZE = CabType(
     length=18.0,
-    mass=24_000.0,
+    mass=32_000.0,
     max_speed=50.0,  # so that a follower can still close up at 160 km/h
-    max_thrust=21_600.0,
+    max_thrust=28_800.0,
     max_transfer_power=150e3,
     brake_deceleration=1.2,
     promise_share=0.5,
     actuator_delay=0.3,
     rolling_resistance=0.0015,
     curve_resistance=0.6,
-    drag=2.2,
+    drag=2.0,
     battery_capacity=108e6,
     auxiliary_power=10e3,
     max_secondary_current=600.0,

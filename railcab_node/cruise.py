@@ -22,6 +22,9 @@ PLANNED_DECELERATION = 0.35
 SETTLING_TIME = 4.0  # s by which a lower limit is reached early
 BUFFER_CLEARANCE = 1.0  # m
 NEARBY = 50.0  # m within which a follower is worth driving gently for
+WAITING_GAIN = 0.15  # m/s below the limit for each metre by which the follower is behind its place ...
+WAITING_SLACK = 1.0  # ... beyond this many
+WAITING_SHARE = 0.04  # at most, of the limit's excess over the test cab's top speed
 _TEST_CAB = CabType()
 
 
@@ -56,6 +59,7 @@ class Cruise:
         self.planned_deceleration = PLANNED_DECELERATION * scale
         self.convoy_acceleration = CONVOY_ACCELERATION * scale
         self.nearby = nearby(self._cab)
+        self.straggling = 0.0  # m by which the next member of the convoy is behind its place
 
     def acceleration(
         self, own: Odometry, target: float, most: float, leading: bool, plan: Guidance | None
@@ -93,4 +97,7 @@ class Cruise:
         rear = own.position - own.position_error - self._cab.length
         for begin, limit in self._route.limits(rear, horizon, allowed):
             allowed = min(allowed, math.sqrt(limit * limit + 2 * braking * max(0.0, begin - lead)))
+        # At the limit nobody can catch up, and on a main line a convoy runs at the limit for minutes.
+        waiting = WAITING_GAIN * (self.straggling - WAITING_SLACK)
+        allowed -= max(0.0, min(waiting, WAITING_SHARE * (allowed - _TEST_CAB.max_speed)))
         return allowed * (1.0 - self._cab.encoder_drift)

@@ -91,6 +91,7 @@ class Driver:
             target = plan.catch_up()
         if ahead.source is None:
             target = min(target, self._guard.speed_on_sight())
+        self.cruise.straggling = heard.behind.lag - self.lag if heard.behind and self.followed(heard) else 0.0
         wanted = self.cruise.acceleration(own, target, most, self.followed(heard) and not self.in_tow(), plan)
         if self._setup.traffic:
             wanted = min(wanted, self._giving_way.cap(tick))

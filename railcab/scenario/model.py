@@ -30,7 +30,7 @@ class Convoy(Model):
     gap: Length = 0.5
     controller: ControllerSpec = Field(default_factory=lambda: ControllerSpec.model_validate({}))
     critical_distance: Distance = 10.0
-    promise_horizon: Annotated[float, quantity("s", 0.1, 600.0)] = 5.0
+    promise_horizon: Annotated[float, quantity("s", 0.1, 600.0)] | None = None
 
 
 class Radio(Model):

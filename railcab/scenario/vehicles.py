@@ -16,6 +16,7 @@ from railcab.scenario.trains import OWN_TRAIN, Mismatch, TrainSpec
 from railcab_core.cab import CAB_TYPES, CabType, RangeSensor
 from railcab_core.commissioning import ControllerChoice, Placement
 from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.safety.promises import SHORTEST_HORIZON, default_horizon
 from railcab_core.stock import Stock
 from railcab_core.track import MAIN
 from railcab_core.train import TRAIN_TYPES, TrainType
@@ -45,9 +46,13 @@ class SensorSpec(Model):
 
 
 class CabSpec(Model):
-    """The built-in type `name`, with any of its parameters replaced. All are filled in."""
+    """A built-in type with any of its parameters replaced. All are filled in.
 
-    name: str
+    `name` is that type, or with a `base`, the user's own name for the result.
+    """
+
+    name: Text
+    base: str | None = None
     length: Annotated[float, quantity("m", 0.1, 1000.0)]
     mass: Annotated[float, quantity("kg", 1.0, 1e7)]
     max_speed: TopSpeed
@@ -75,22 +80,25 @@ class CabSpec(Model):
     @classmethod
     def expand(cls, data: object) -> object:
         given = data if isinstance(data, dict) else {"name": data}
-        name = choose(given.get("name", DEFAULT_TYPE), CAB_TYPES, "vehicle type", "name")
+        key = "name" if given.get("base") is None else "base"
+        name = choose(given.get(key, DEFAULT_TYPE), CAB_TYPES, "vehicle type", key)
         sheet = {k: v for k, v in dataclasses.asdict(CAB_TYPES[name]).items() if k in cls.model_fields}
-        return overlay(sheet, given) | {"name": name}
+        return {"name": name} | overlay(sheet, given) | {key: name}
 
     def build(self) -> CabType:
-        sheet = self.model_dump(exclude={"name"})
+        sheet = self.model_dump(exclude={"name", "base"})
         sensors: dict[str, Any] = {
             key: RangeSensor(**value) for key, value in sheet.items() if isinstance(value, dict)
         }
-        return dataclasses.replace(CAB_TYPES[self.name], **(sheet | sensors))
+        return dataclasses.replace(CAB_TYPES[self.base or self.name], **(sheet | sensors))
 
 
 def _read_type(data: object) -> object:
     if isinstance(data, CabSpec | TrainSpec):
         return data
     given = data if isinstance(data, dict) else {"name": data}
+    if given.get("base") is not None:
+        return CabSpec.model_validate(given)
     name = given.get("name", OWN_TRAIN if "stock" in given or "consist" in given else DEFAULT_TYPE)
     name = choose(name, [*CAB_TYPES, *TRAIN_TYPES, OWN_TRAIN], "vehicle type", "name")
     return (CabSpec if name in CAB_TYPES else TrainSpec).model_validate(given | {"name": name})
@@ -170,6 +178,10 @@ class Vehicle(Model):
         train = self.real_train()
         assert train is not None
         return train.envelope()
+
+    def promise_horizon(self) -> float:
+        """Where the scenario gives none."""
+        return SHORTEST_HORIZON if self.is_train else default_horizon(self.cab_type())
 
     def placement(self) -> Placement:
         return Placement(self.id, self.cab_type(), self.position, self.speed, self.line, tuple(self.route))

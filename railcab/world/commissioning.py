@@ -49,7 +49,7 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
             safety=scenario.safety,
             gap=convoy.gap,
             critical_distance=convoy.critical_distance,
-            promise_horizon=convoy.promise_horizon,
+            promise_horizon=convoy.promise_horizon or vehicle.promise_horizon(),
         )
         if junctions:
             shared |= {"ahead": None, "lap": 0.0, "behind": None, "traffic": fleet}

@@ -10,6 +10,13 @@ from railcab_core.safety.grip import Grip
 # All assumed.
 CLIMB_MARGIN = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
 MOST_GRADED = 12  # with more cabs than this, finer grades would cost more room than they save
+SHORTEST_HORIZON = 5.0  # s
+HORIZON_SHARE = 0.6  # of the time that an emergency stop from top speed takes
+
+
+def default_horizon(cab: CabType) -> float:
+    """How far ahead to promise. Grading only saves room for as long as the promises last."""
+    return max(SHORTEST_HORIZON, HORIZON_SHARE * cab.max_speed / cab.brake_deceleration)
 
 
 def grade(cab: CabType, grip: Grip, place: int, count: int) -> float | None:
