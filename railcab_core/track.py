@@ -41,7 +41,7 @@ class Branch:
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """The main line's segments, each leading to the next. The last leads to the first on a loop, else to a buffer stop."""
+    """The main line's segments, in order. The last leads to the first on a loop, else to a buffer stop."""
 
     segments: tuple[Segment, ...]
     loop: bool = False
