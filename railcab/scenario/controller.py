@@ -1,10 +1,15 @@
 """A controller with its parameters."""
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from railcab.plugins import active_plugins
+from railcab.plugins.classes import parameters
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem, check_keys, choose, quantity, whole
 from railcab_core.commissioning import ControllerChoice
@@ -15,6 +20,17 @@ from train_node.heavy_haul.parameters import OpenLoop, Unsuitable
 
 DEFAULT_CONTROLLER = ControllerChoice().name
 _ANY_NUMBER = ("", -1e9, 1e9)
+_UNCHECKED = ContextVar("unchecked", default=False)
+
+
+@contextmanager
+def plugins_unchecked() -> Iterator[None]:
+    """For reading the scenario of a finished run: a plug-in's controller is taken as written, and not loaded."""
+    token = _UNCHECKED.set(True)
+    try:
+        yield
+    finally:
+        _UNCHECKED.reset(token)
 
 
 class ControllerSpec(BaseModel):
@@ -29,9 +45,13 @@ class ControllerSpec(BaseModel):
     def _fill(cls, data: object) -> object:
         given = data if isinstance(data, dict) else {"name": data}
         known = CONTROLLERS | TRAIN_CONTROLLERS
-        name = choose(given.get("name", DEFAULT_CONTROLLER), known, "controller", "name")
-        declared = dataclasses.fields(known[name]) if dataclasses.is_dataclass(known[name]) else ()
-        fields = {f.name: f for f in declared if f.init and isinstance(f.default, float | int | str)}
+        asked = given.get("name", DEFAULT_CONTROLLER)
+        if isinstance(asked, str) and asked.strip() not in known:
+            if _UNCHECKED.get():
+                return given
+            known[asked.strip()] = _plugged_in(asked.strip())
+        name = choose(asked, known, "controller", "name")
+        fields = parameters(known[name])
         check_keys(given, ["name", *fields], {})
         return {"name": name} | {
             key: _read(field, given.get(key, field.default)) for key, field in fields.items()
@@ -39,7 +59,7 @@ class ControllerSpec(BaseModel):
 
     def check_kind(self, train: bool, *path: str) -> None:
         fitting = TRAIN_CONTROLLERS if train else CONTROLLERS
-        if self.name not in fitting:
+        if (self.name in TRAIN_CONTROLLERS) != train:  # plug-ins are for cabs
             kind = (
                 "cabs, and this is a train" if train else "trains: give it as that train's own 'controller'"
             )
@@ -63,6 +83,16 @@ class ControllerSpec(BaseModel):
 
     def build(self) -> ControllerChoice:
         return ControllerChoice(self.name, dict(self.__pydantic_extra__ or {}))
+
+
+def _plugged_in(name: str) -> type:
+    plugins = active_plugins()
+    if (found := plugins.find(name)) is None:
+        advice = suggest(name, [*plugins.names(), *CONTROLLERS, *TRAIN_CONTROLLERS])
+        raise Problem(
+            f"unknown controller {show(name)}. {advice} One of your own needs --plugin FILE.", "name"
+        )
+    return found
 
 
 def _read(field: "dataclasses.Field[Any]", value: object) -> object:

@@ -62,9 +62,6 @@ class Programme:
         self._speed_rows = np.hstack([self._shares @ self._response[:moves, :n], -excess[:moves]])
         self._force_rows = self._response[:moves, n:].reshape(-1, moves * n)
         self._force_excess = np.repeat(excess[moves:], n - 1, axis=0)
-        limited = np.flatnonzero(np.tile(np.isfinite(changes), moves - 1))
-        self._rate_rows = np.eye(size)[limited + n] - np.eye(size)[limited]
-        self._rates = changes[limited % n]
 
     def solve(self, state: Array, last: Array, outlook: Outlook) -> Array:
         """The efforts of each move, after `last`. Raises Unsolved."""
@@ -83,8 +80,9 @@ class Programme:
         lower, upper = np.minimum(outlook.lower, last + reach), np.maximum(outlook.upper, last - reach)
         lower[0], upper[0] = np.maximum(lower[0], last - reach[0]), np.minimum(upper[0], last + reach[0])
         bounds = np.append(lower, np.zeros(2 * moves)), np.append(upper, np.full(2 * moves, np.inf))
-        rows = [self._speed_rows, self._rate_rows, -self._rate_rows]
-        most = [-error[:moves, :n] @ self._shares, self._rates, self._rates]
+        rate_rows, rates = self._rate_limits(lower, upper)
+        rows = [self._speed_rows, rate_rows, -rate_rows]
+        most = [-error[:moves, :n] @ self._shares, rates, rates]
         free_forces, budget = free[:moves, n:].ravel(), self._parameters.max_iterations
         # Force limits are most of the rows and seldom bind. An optimum that meets them unasked is the optimum.
         efforts, used = self._minimise(linear, rows, most, bounds, budget)
@@ -94,6 +92,14 @@ class Programme:
                 most.append(limit - sign * free_forces)
             efforts, _ = self._minimise(linear, rows, most, bounds, budget - used)
         return efforts.reshape(moves, n)
+
+    def _rate_limits(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """Only for the efforts that cannot cross their whole range in a period, since each row costs time."""
+        widest = np.maximum(upper[1:] - lower[:-1], upper[:-1] - lower[1:])
+        limited = np.flatnonzero(widest > self._changes)
+        rows, index = np.zeros((len(limited), len(self._hessian))), np.arange(len(limited))
+        rows[index, limited], rows[index, limited + self._n] = -1.0, 1.0
+        return rows, self._changes[limited % self._n]
 
     def _minimise(
         self, linear: Array, rows: list[Array], most: list[Array], bounds: tuple[Array, Array], budget: int
