@@ -1,5 +1,6 @@
 """RailCab: co-simulation of rail convoys over a radio that can fail."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from railcab.errors import InputError
@@ -7,22 +8,26 @@ from railcab.errors import InputError
 if TYPE_CHECKING:
     from railcab.api import run
     from railcab.plans.api import plan
+    from railcab_core.parameters import option, parameter
+    from railcab_node.controllers import Controller, Situation
 else:
+    _HOMES = {
+        "run": "railcab.api",
+        "plan": "railcab.plans.api",
+        "Controller": "railcab_node.controllers",
+        "Situation": "railcab_node.controllers",
+        "option": "railcab_core.parameters",
+        "parameter": "railcab_core.parameters",
+    }
 
     def __getattr__(name):
         # Every node process and `railcab --help` import this package, and neither should load the simulator.
-        if name == "run":
-            from railcab.api import run
-
-            return run
-        if name == "plan":
-            from railcab.plans.api import plan
-
-            return plan
+        if name in _HOMES:
+            return getattr(import_module(_HOMES[name]), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__():
         return sorted({*globals(), *__all__})
 
 
-__all__ = ["InputError", "plan", "run"]
+__all__ = ["Controller", "InputError", "Situation", "option", "parameter", "plan", "run"]

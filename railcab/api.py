@@ -6,15 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from railcab.errors import InputError, InputWarning
+from railcab.plugins import Given, load_plugins
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
-from railcab.recording import Recorder, Result
+from railcab.recording import Result
 from railcab.runners.inproc import run_inproc
 from railcab.runners.lockstep import run_lockstep
 from railcab.runners.outcome import Outcome
 from railcab.runners.realtime import Live, run_realtime
+from railcab.runners.witness import Witness
 from railcab.saving import with_saving
-from railcab.scenario import load_scenario
+from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.files import Source
 from railcab.scenario.modems import VIRTUAL, Modems
 from railcab.world import World
@@ -34,6 +36,7 @@ def run(
     progress: Callable[[int], None] | None = None,
     live: Live | None = None,
     modems: str | None = None,
+    plugins: Given = (),
 ) -> Result:
     """Run a built-in scenario, a file or a mapping. The result has `summary`, `trace` and `events`.
 
@@ -41,6 +44,7 @@ def run(
     `report` is False. `overrides` are `PATH=VALUE` texts, or a mapping of dotted paths to values. `broker` is
     the URL of an MQTT broker to use in place of the run's own. `progress` is called with the ticks done.
     `live` says how a real-time run is held. `modems="virtual"` puts its radio on emulated serial modems.
+    `plugins` are Python files with controllers of your own or, for the mode inproc, their classes.
 
     Bad input raises InputError, and leaves nothing behind. A run that fails or breaks returns, with that
     verdict. On Ctrl-C the folder is completed as far as the run got, and KeyboardInterrupt is raised.
@@ -57,7 +61,22 @@ def run(
         raise InputError("Modems work by the wall clock. Add --mode realtime.")
     if report and out is None:
         raise InputError("A report is written to a run folder. Give one with `out`.")
-    resolved = load_scenario(scenario, seed=seed, overrides=overrides)
+    with load_plugins(plugins).in_use() as loaded:
+        if loaded.classes and mode != "inproc":
+            raise InputError(
+                f"The class {loaded.classes[0].__name__} cannot be sent to a cab's own process. "
+                'Use mode="inproc", or give the file that defines it.'
+            )
+        resolved = _fit_modems(load_scenario(scenario, seed=seed, overrides=overrides), mode, modems)
+        result = _record(resolved, mode, None if out is None else Path(out), broker, progress, live)
+    if result.folder is not None and (report or report is None):
+        from railcab.report import write_report  # Matplotlib is slow to load
+
+        write_report(result.folder)
+    return result
+
+
+def _fit_modems(resolved: Scenario, mode: str, modems: str | None) -> Scenario:
     if modems is not None:
         resolved = resolved.model_copy(
             update={"modems": (resolved.modems or Modems()).emulated(resolved.nodes)}
@@ -66,9 +85,20 @@ def run(
         remedy = (
             "Name their ports, or add --modems virtual" if mode == "realtime" else "They need --mode realtime"
         )
-        warnings.warn(f"The scenario's modems are not used. {remedy}.", InputWarning, stacklevel=2)
+        warnings.warn(f"The scenario's modems are not used. {remedy}.", InputWarning, stacklevel=3)
+    return resolved
+
+
+def _record(
+    resolved: Scenario,
+    mode: str,
+    folder: Path | None,
+    broker: str | None,
+    progress: Callable[[int], None] | None,
+    live: Live | None,
+) -> Result:
     world = World(resolved)
-    recorder = Recorder(resolved, None if out is None else Path(out))
+    recorder = Witness(resolved, folder, aloud=mode == "realtime")
     try:
         if mode == "inproc":
             outcome = run_inproc(world, recorder, progress)
@@ -86,8 +116,4 @@ def run(
     result = recorder.finish(world.totals(), outcome, mode)
     if outcome.interrupted:
         raise KeyboardInterrupt
-    if result.folder is not None and (report or report is None):
-        from railcab.report import write_report  # Matplotlib is slow to load
-
-        write_report(result.folder)
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -19,8 +20,9 @@ from railcab.campaign.journal import FAILURES, FORMAT, SUMMARY, TABLE, Journal
 from railcab.campaign.plan import Plan
 from railcab.campaign.table import add_up, columns, to_csv
 from railcab.campaign.trial import Row, broken_trial, run_row, to_row
-from railcab.campaign.workers import Job, LocalWorkers, Workers
+from railcab.campaign.workers import Job, LocalWorkers, WithPlugins, Workers
 from railcab.errors import InputError
+from railcab.plugins import Given, Plugins, load_plugins
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
 from railcab.recording.folder import fresh_folder, write_whole
@@ -63,23 +65,51 @@ def run_campaign(
     shrink: int | None = None,
     report: bool = True,
     progress: Progress | None = None,
+    plugins: Given = (),
 ) -> CampaignResult:
     """Run a built-in campaign, a file or a mapping. The arguments are the options of `railcab campaign`.
 
     Runs that `out` holds already are not repeated. Bad input raises InputError, and lost workers OSError.
+    A class among the `plugins` cannot leave this process, so its campaign has one job.
     """
     if jobs is not None and scheduler is not None:
         raise InputError("--jobs counts local processes, and --scheduler uses none. Keep one.")
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"--jobs {jobs}: expected a whole number from 1 to {MAX_JOBS}.")
-    plan = campaign
-    if not isinstance(plan, Plan):
-        plan = Plan(plan, runs=runs, seed=seed, shrink=shrink, overrides=overrides)
-    _check_metrics(plan)
-    name, progress = plan.campaign.name, progress or (lambda *_: None)
-    folder = fresh_folder(Path("runs"), name) if out is None else Path(out)
+    with load_plugins(plugins).in_use() as loaded:
+        plan = campaign
+        if not isinstance(plan, Plan):
+            plan = Plan(plan, runs=runs, seed=seed, shrink=shrink, overrides=overrides)
+        _check_metrics(plan)
+        folder = fresh_folder(Path("runs"), plan.campaign.name) if out is None else Path(out)
+        with closing(_workers(jobs, scheduler, loaded)) as workers:
+            return _carry_out(plan, folder, workers, loaded, report, progress or (lambda *_: None))
+
+
+def _workers(jobs: int | None, scheduler: str | None, plugins: Plugins) -> Workers:
+    if plugins.classes:
+        if scheduler is not None or jobs not in (None, 1):
+            raise InputError(
+                f"The class {plugins.classes[0].__name__} cannot be sent to workers. "
+                "Use one job, or give the file that defines it."
+            )
+        return LocalWorkers(1)
     workers: Workers = LocalWorkers(jobs) if scheduler is None else DaskWorkers(scheduler)
-    with closing(workers), closing(Journal(folder, name, plan.fingerprint())) as journal:
+    return WithPlugins(workers, plugins.files) if plugins.files else workers
+
+
+def _fingerprint(plan: Plan, plugins: Plugins) -> str:
+    """A plug-in counts by its content, so that it may be moved but not changed."""
+    scenarios = plan.fingerprint()
+    codes = sorted(plugin["sha256"] + plugin.get("package", "") for plugin in plugins.describe())
+    return hashlib.sha256(" ".join([scenarios, *codes]).encode()).hexdigest() if codes else scenarios
+
+
+def _carry_out(
+    plan: Plan, folder: Path, workers: Workers, plugins: Plugins, report: bool, progress: Progress
+) -> CampaignResult:
+    name = plan.campaign.name
+    with closing(Journal(folder, name, _fingerprint(plan, plugins))) as journal:
         resumed = sum(run < plan.runs for run in journal.rows)
         progress("runs", resumed, plan.runs)
         for done, row in enumerate(workers.finish(_missing_runs(plan, journal)), resumed + 1):
@@ -87,6 +117,8 @@ def run_campaign(
             progress("runs", done, plan.runs)
         rows = [journal.rows[run] for run in range(plan.runs)]
         summary = {"format": FORMAT, "name": name, **add_up(rows), "railcab_version": version("railcab")}
+        if described := plugins.describe():
+            summary["plugins"] = described
         write_whole(folder / TABLE, to_csv(rows))
         write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
         shrunk = _shrink_failures(plan, rows, folder, workers, progress)

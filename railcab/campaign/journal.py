@@ -70,7 +70,7 @@ class Journal:
         if (found.get("format"), found.get("fingerprint")) != (FORMAT, header["fingerprint"]):
             raise InputError(
                 f"{self._path.parent}: this folder holds another campaign, or this one with another scenario, "
-                "grid, seed, --set or version of RailCab. Choose a new folder."
+                "grid, seed, --set, plug-in or version of RailCab. Choose a new folder."
             )
         end = len(first)
         for line in self._file:

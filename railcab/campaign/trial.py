@@ -6,10 +6,11 @@ from typing import Any
 
 from railcab.nodes import Host
 from railcab.recording.summary import summarise
-from railcab.runners.failure import describe_failure
+from railcab.runners.failure import controller_reason, describe_failure
 from railcab.runners.outcome import Outcome
 from railcab.scenario import EmergencyStop, Fault, Scenario
 from railcab.world import World
+from railcab_core.failure import CONTROLLER_FAILED
 
 MAX_LISTED_VEHICLES = 16  # a larger fleet has only its sums and extremes in the table
 _NOT_FIGURES = ("format", "seed", "wall_seconds", "processes", "vehicles", "late_ticks")
@@ -56,6 +57,7 @@ def _run(scenario: Scenario) -> Trial:
     world = World(scenario)
     upsets = {event.do for event in scenario.events if isinstance(event, Fault | EmergencyStop)}
     first_seen: dict[str, float] = {}
+    failed: dict[str, str] = {}  # controllers, by vehicle
     gap_at_fault = broken = None
     try:
         hosts = {name: Host(setup) for name, setup in world.setups.items()}
@@ -66,26 +68,31 @@ def _run(scenario: Scenario) -> Trial:
             for event in events:
                 if event.source == "monitor":
                     first_seen.setdefault(event.kind, event.t)
+                elif event.kind == CONTROLLER_FAILED:
+                    first_seen.setdefault(event.kind, event.t)
+                    failed.setdefault(event.source, controller_reason(event))
                 elif event.source == "scenario" and event.kind in upsets:
                     gap_at_fault = min((row.gap for row in rows if row.gap is not None), default=None)
                     upsets = set()
     except Exception as error:
         broken = describe_failure(error)
         first_seen["broken"] = world.t
-    summary = summarise(scenario, world.totals(), Outcome({}, 0.0, broken), "inproc", "")
+    outcome = Outcome({}, 0.0, broken, failures=list(failed.values()))
+    summary = summarise(scenario, world.totals(), outcome, "inproc", "")
     figures = dict(_flatten({key: value for key, value in summary.items() if key not in _NOT_FIGURES}))
     figures["gap_at_fault"] = gap_at_fault
     figures |= _vehicle_figures(summary["vehicles"])
-    return Trial(summary["verdict"], _kinds(summary), summary["reasons"], figures, first_seen)
+    return Trial(summary["verdict"], _kinds(summary, len(failed)), summary["reasons"], figures, first_seen)
 
 
-def _kinds(summary: Mapping[str, Any]) -> list[str]:
-    """What the reasons for the verdict are about."""
+def _kinds(summary: Mapping[str, Any], controllers: int) -> list[str]:
+    """What the reasons for the verdict are about. The first are those of the failed `controllers`."""
     if summary["verdict"] != "fail":
         return ["broken"] if summary["verdict"] == "broken" else []
-    reasons = " ".join(summary["reasons"])
+    reasons = " ".join(summary["reasons"][controllers:])
     counts = {"collision": summary["collisions"], **summary["violations"]}
     kinds = [kind for kind, count in counts.items() if count and kind in reasons]
+    kinds += [CONTROLLER_FAILED] * bool(controllers)
     return kinds + ["min_gap"] * ("smallest gap" in reasons) or ["expectation"]
 
 

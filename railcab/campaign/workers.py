@@ -6,11 +6,15 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
+
+from railcab.plugins import Plugins
+from railcab.plugins.file import PluginFile
 
 MAX_RESTARTS = 2  # of the pool, with no job finished in between
 
@@ -22,6 +26,25 @@ class Workers(Protocol):
         """Each job's result, as it comes. Raises OSError if the workers are lost."""
 
     def close(self) -> None: ...
+
+
+class WithPlugins:
+    """Sends the text of the plug-in files with each job, so that no worker needs the files."""
+
+    def __init__(self, workers: Workers, files: Sequence[PluginFile]) -> None:
+        self._workers = workers
+        self._files = tuple(files)
+
+    def finish(self, jobs: Iterable[Job]) -> Iterator[Any]:
+        return self._workers.finish(partial(_with_plugins, self._files, job) for job in jobs)
+
+    def close(self) -> None:
+        self._workers.close()
+
+
+def _with_plugins(files: Sequence[PluginFile], job: Job) -> Any:
+    with Plugins(files).in_use():
+        return job()
 
 
 class LocalWorkers:

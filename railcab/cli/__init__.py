@@ -6,7 +6,8 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 
 from railcab.cli.arguments import build_parser
 from railcab.cli.status import Status
@@ -22,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
-            status: Status = importlib.import_module(f"{__name__}.{arguments.command}").execute(arguments)
+            status = _execute(arguments)
         sys.stdout.flush()
     except InputError as error:
         _complain(str(error))
@@ -43,6 +44,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain("this is a fault in RailCab, not in your input")
         return Status.BROKEN
     return status
+
+
+def _execute(arguments: Namespace) -> Status:
+    execute: Callable[[Namespace], Status] = importlib.import_module(
+        f"{__name__}.{arguments.command}"
+    ).execute
+    if "plugins" not in arguments:
+        return execute(arguments)
+    from railcab.plugins import load_plugins
+
+    with load_plugins(arguments.plugins).in_use():
+        return execute(arguments)
 
 
 def _complain(message: str) -> None:

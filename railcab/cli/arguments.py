@@ -130,7 +130,9 @@ def _add_roles(node: argparse.ArgumentParser) -> None:
     world = role("world", "the world, which keeps the time and writes the run folder")
     world.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO)
     _add_recording(world)
-    role("cab", "a vehicle's computer", "train").add_argument("id", metavar="ID", help="the vehicle's id")
+    cab = role("cab", "a vehicle's computer", "train")
+    cab.add_argument("id", metavar="ID", help="the vehicle's id")
+    _add_plugins(cab)
     role("track", "the stator track controller")
     control_room = role("control_room", "the control room, with its page", "control-room")
     control_room.add_argument("--host", default="127.0.0.1", help="the page's interface (default: loopback)")
@@ -202,7 +204,19 @@ def _add_recording(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_plugins(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plugin",
+        metavar="FILE",
+        dest="plugins",
+        action="append",
+        default=[],
+        help="a Python file with controllers of your own; can be repeated",
+    )
+
+
 def _add_overrides(parser: argparse.ArgumentParser) -> None:
+    _add_plugins(parser)
     parser.add_argument("--seed", metavar="N", type=int, help="replaces the scenario's seed")
     parser.add_argument(
         "--set",

@@ -1,5 +1,6 @@
 """`railcab campaign`."""
 
+import shlex
 import signal
 import sys
 from argparse import Namespace
@@ -14,6 +15,7 @@ from railcab.campaign import CampaignResult, run_campaign
 from railcab.campaign.journal import JOURNAL, TABLE
 from railcab.campaign.plan import Plan
 from railcab.cli.status import Status
+from railcab.plugins import active_plugins
 from railcab.recording.folder import REPORT, fresh_folder
 
 _STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
@@ -39,6 +41,7 @@ def execute(arguments: Namespace) -> Status:
                 jobs=arguments.jobs,
                 report=not arguments.no_report,
                 progress=progress.show,
+                plugins=active_plugins(),
             )
     except (KeyboardInterrupt, OSError):
         if (folder / JOURNAL).exists():
@@ -87,4 +90,5 @@ def _describe(result: CampaignResult) -> Iterator[str]:
     if failures := summary["failed"] + summary["broken"]:
         more = "; --shrink N does more" if len(result.shrunk) < failures else ""
         yield f"Shrunk {len(result.shrunk):,} of {failures:,} failures{more}"
-        yield from (f"  railcab run {path}" for path in result.shrunk.values())
+        plugins = "".join(f" --plugin {shlex.quote(file.path)}" for file in active_plugins().files)
+        yield from (f"  railcab run {path}{plugins}" for path in result.shrunk.values())

@@ -3,11 +3,16 @@
 from argparse import Namespace
 
 from railcab.cli.status import Status
+from railcab.errors import InputError
 from railcab.modem.budget import link_budget
+from railcab.plugins import active_plugins
+from railcab.plugins.classes import parameters
 from railcab.scenario import load_scenario
 from railcab.scenario.files import reading_notes
 from railcab.scenario.modems import Modems
 from railcab.world import World
+from railcab_core.commissioning import CabSetup
+from railcab_core.failure import ControllerError
 
 
 def execute(arguments: Namespace) -> Status:
@@ -15,7 +20,7 @@ def execute(arguments: Namespace) -> Status:
     if arguments.modems is not None:
         scenario = scenario.model_copy(update={"modems": scenario.modems or Modems()})
     budget = None if scenario.modems is None else link_budget(scenario)
-    World(scenario)  # it refuses what only the physics can judge
+    _construct_plugins(World(scenario))  # the world refuses what only the physics can judge
     track = scenario.track.build()
     print(
         f"OK: {scenario.name}: {_count(len(scenario.vehicles), 'vehicle')} on {track.length:g} m of "
@@ -24,11 +29,27 @@ def execute(arguments: Namespace) -> Status:
     )
     for note in reading_notes(scenario):
         print(f"Note: {note}")
+    plugins = active_plugins()
+    for plugin in plugins.describe():
+        for name in plugin["controllers"]:
+            defaults = [f"{key}={f.default}" for key, f in parameters(plugins.find(name) or object).items()]
+            print(f"Plug-in {plugin['file']}: {name}({', '.join(defaults)})")
     if budget is not None:
         print(f"Link budget: {budget}")
     if late := sum(event.at >= scenario.duration for event in scenario.events):
         print(f"Note: {_count(late, 'event')} would come after the end of the run.")
     return Status.OK
+
+
+def _construct_plugins(world: World) -> None:
+    """A constructor may refuse parameters that are each in range."""
+    plugins = active_plugins()
+    for name, setup in world.setups.items():
+        if isinstance(setup, CabSetup) and plugins.find(setup.controller.name) is not None:
+            try:
+                plugins.build(setup.controller)
+            except ControllerError as error:
+                raise InputError(f"{error}\nThe controller of {name} could not be constructed.") from None
 
 
 def _count(number: int, noun: str) -> str:

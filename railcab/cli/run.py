@@ -11,6 +11,7 @@ from tqdm import tqdm
 from railcab import api
 from railcab.cli.node import announce_page
 from railcab.cli.status import Status
+from railcab.plugins import active_plugins
 from railcab.recording import fresh_folder
 from railcab.recording.folder import SUMMARY
 from railcab.runners.realtime import Live
@@ -53,6 +54,7 @@ def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
                 progress=None if bar.disable else progress,
                 live=live,
                 modems=arguments.modems,
+                plugins=active_plugins(),
             )
     except KeyboardInterrupt:
         if (folder / SUMMARY).exists():
@@ -107,6 +109,8 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
         "simulated": f"{summary['sim_seconds']:g} s in {summary['wall_seconds']:.1f} s",
         "late ticks": summary.get("late_ticks"),
         "bad payloads": summary.get("dropped_payloads") or None,
+        "plug-ins": ", ".join(f"{p['file']} ({p['sha256'][:12]})" for p in summary.get("plugins", ()))
+        or None,
         "digest": summary["digest"],
     }
     for label, figure in figures.items():

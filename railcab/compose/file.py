@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -40,7 +41,7 @@ class _Node:
     extra: Service
 
 
-def compose_file(scenario: Scenario, builtin: str | None) -> str:
+def compose_file(scenario: Scenario, builtin: str | None, plugins: Sequence[Path] = ()) -> str:
     """`builtin` names the scenario if it is an unchanged built-in one. Any other is carried in the file."""
     cabs = [vehicle.id for vehicle in scenario.vehicles]
     if len(cabs) > MAX_CABS:
@@ -49,8 +50,12 @@ def compose_file(scenario: Scenario, builtin: str | None) -> str:
             "Use `railcab run --mode inproc`."
         )
     shared = _node_defaults(cabs, choice=builtin is not None)
-    nodes = [_world(scenario, builtin, shared), _control_room(), _Node(TRACK, TRACK, TRACK, [TRACK], {})]
-    nodes += [_cab(name, number) for number, name in enumerate(cabs, 1)]
+    nodes = [
+        _with_plugins(_world(scenario, builtin, shared), plugins),
+        _control_room(),
+        _Node(TRACK, TRACK, TRACK, [TRACK], {}),
+    ]
+    nodes += [_with_plugins(_cab(name, number), plugins) for number, name in enumerate(cabs, 1)]
     services = {node.service: _service(node, shared) | _modem(scenario, node.name) for node in nodes}
     volumes = ["runs", "login-observer", *(f"login-{node.service}" for node in nodes)]
     document = {
@@ -124,6 +129,20 @@ def _cab(name: str, number: int) -> _Node:
     # A service's name goes into its image's, which allows less than an id does.
     service = f"cab-{name}" if re.fullmatch(r"[a-z0-9]+([_-][a-z0-9]+)*", name) else f"cab_{number}"
     return _Node(name, service, f"cab-{number}", ["cab", name], {})
+
+
+def _with_plugins(node: _Node, plugins: Sequence[Path]) -> _Node:
+    """Each file is mounted read-only, in a folder of its own, as two may have one name."""
+    arguments, volumes = list(node.arguments), list(node.extra.get("volumes", ()))
+    for number, path in enumerate(plugins, 1):
+        if ":" in str(path):
+            raise InputError(
+                f"{path}: Docker cannot mount a path with ':' in it. Move or rename the plug-in."
+            )
+        inside = f"/plugins/{number}/{path.name}"
+        arguments.append(f"--plugin={inside}".replace("$", "$$"))
+        volumes.append(f"{path}:{inside}:ro".replace("$", "$$"))
+    return replace(node, arguments=arguments, extra=node.extra | {"volumes": volumes}) if plugins else node
 
 
 def _modem(scenario: Scenario, name: str) -> Service:

@@ -57,7 +57,7 @@ def _judge(scenario: Scenario, totals: Totals, outcome: Outcome) -> tuple[str, l
         stops.append(f"The run was interrupted {progress}.")
     if outcome.broken is not None:
         stops.append(f"The run broke {progress}: {outcome.broken.rstrip('.')}.")
-    failures = _failures(scenario, totals, whole=not stops)
+    failures = [*outcome.failures, *_failures(scenario, totals, whole=not stops)]
     return "broken" if stops else "fail" if failures else "pass", stops + failures
 
 

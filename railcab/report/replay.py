@@ -15,6 +15,7 @@ from railcab.errors import InputError
 from railcab.recording.columns import Floats, is_text, labels, numbers
 from railcab.report.charts import COLOURS
 from railcab.scenario import Fault, Scenario, load_scenario
+from railcab.scenario.controller import plugins_unchecked
 from railcab.scenario.events import StatorFault
 from railcab.world.script import describe
 from railcab_core.cab import CabType
@@ -85,7 +86,8 @@ def make_replay(frames: Frames, scenario_path: Path) -> Replay | None:
     if not (times := frames.times):
         return None
     try:
-        scenario = load_scenario(scenario_path)
+        with plugins_unchecked():
+            scenario = load_scenario(scenario_path)
     except InputError:
         return None
     track = scenario.track.build()

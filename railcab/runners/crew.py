@@ -9,9 +9,11 @@ from dataclasses import asdict
 from railcab.bus.address import Address, parse_url
 from railcab.bus.topics import level
 from railcab.errors import InputError
+from railcab.plugins import active_plugins
 from railcab.runners.children import Child
-from railcab.runners.failure import BROKER_LOST, NodeError
+from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST, NodeError
 from railcab.runners.local_broker import LocalBroker, choose_broker
+from railcab_core.radio import CONTROL_ROOM, TRACK
 
 _NODE_MODULE = "railcab.runners.node_process"
 
@@ -42,13 +44,18 @@ class Crew:
         return broker.await_address() if isinstance(self._where, str) else self._where
 
     def brief(self, name: str, address: Address, more: Mapping[str, object] | None = None) -> None:
-        self.nodes[name].tell({"address": asdict(address), "run": self.run, "name": name, **(more or {})})
+        """Plug-ins go down the pipe as well: no code ever crosses the broker."""
+        files = [] if name in (TRACK, CONTROL_ROOM) else [asdict(file) for file in active_plugins().files]
+        orders = {"address": asdict(address), "run": self.run, "name": name, "plugins": files}
+        self.nodes[name].tell({**orders, **(more or {})})
 
     def check_nodes(self) -> None:
         for name, child in self.nodes.items():
             if (ending := child.ending()) is not None:
                 if child.process.returncode == BROKER_LOST:
                     ending = "the broker refused or dropped its connection"
+                elif child.process.returncode == BAD_PLUGIN:
+                    ending = "it could not load a plug-in, and has said why on standard error"
                 raise NodeError(f"node {name} was lost: {ending}")
 
     def dismiss_nodes(self) -> None:

@@ -2,12 +2,22 @@
 
 import traceback
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-BROKER_LOST = 3  # exit status of a node process whose connection failed
+if TYPE_CHECKING:
+    from railcab.trace import Event
+
+BROKER_LOST = 3  # exit status of a node process whose connection failed ...
+BAD_PLUGIN = 2  # ... or that could not load a plug-in
 
 
 class NodeError(Exception):
     """A node raised, died or cannot be understood. The text names it."""
+
+
+def controller_reason(event: "Event") -> str:
+    """A vehicle's note that its controller has failed, as a reason for the verdict."""
+    return f"At {event.t:g} s, {event.source} began {event.text.rstrip('.')}."
 
 
 def describe_failure(error: BaseException) -> str:

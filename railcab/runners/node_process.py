@@ -5,11 +5,15 @@ import os
 import sys
 import threading
 from contextlib import closing
+from typing import Any
 
 from railcab.bus.address import Address
 from railcab.bus.connection import BrokerError, Connection
 from railcab.bus.topics import Topics
-from railcab.runners.failure import BROKER_LOST
+from railcab.errors import InputError
+from railcab.plugins import Plugins
+from railcab.plugins.file import PluginFile
+from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST
 from railcab.runners.shell import Shell, last_will
 
 _PATIENCE = 60.0  # s; the world has reached this broker already, so a slow answer means a busy machine
@@ -43,9 +47,18 @@ def main() -> int:
         return 0
     orders = json.loads(line)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        plugins = Plugins(PluginFile(**file) for file in orders.get("plugins", ()))
+    except InputError as error:  # it loaded in the parent, perhaps thanks to a module in the working folder
+        print(f"railcab: {orders['name']}: {error}", file=sys.stderr)
+        return BAD_PLUGIN
+    with plugins.in_use():
+        return _serve(orders)
+
+
+def _serve(orders: dict[str, Any]) -> int:
     address, run, name = Address(**orders["address"]), orders["run"], orders["name"]
     if orders.get("live"):
-        from railcab.errors import InputError
         from railcab.runners.live_node import Page, serve_live
 
         page = Page("127.0.0.1", orders["port"], lambda url: _reply(url=url)) if "port" in orders else None

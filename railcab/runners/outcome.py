@@ -1,6 +1,6 @@
 """How a run ended, apart from what happened in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -11,3 +11,4 @@ class Outcome:
     broken: str | None = None  # what was lost, and when
     interrupted: bool = False  # by Ctrl-C or SIGTERM
     figures: Mapping[str, object] = field(default_factory=dict)  # what this mode adds to the summary
+    failures: Sequence[str] = ()  # of controllers; each fails the run
