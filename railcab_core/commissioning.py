@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from railcab_core.cab import CabType
+from railcab_core.speed_profile import SpeedProfile
 from railcab_core.stock import Stock
 from railcab_core.track import MAIN, Track
 from railcab_core.train import TrainType
@@ -75,6 +76,7 @@ class VehicleSetup:
 @dataclass(frozen=True, slots=True)
 class CabSetup(VehicleSetup):
     role: Literal["cab"] = "cab"
+    profiles: tuple[SpeedProfile, ...] = ()  # in the order of their starts
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from typing import Protocol
 from railcab_core.approach import approach
 from railcab_core.commissioning import ControllerChoice
 from railcab_core.parameters import parameter
+from railcab_node.standard import Acc, Path, Ploeg
 
 SMALL_LAG = 0.04  # m; assumed
 
@@ -27,6 +28,10 @@ class Situation:
     ahead_lag: float  # how far the vehicle ahead is behind its place, measured from the leader
     leader_speed: float
     leader_acceleration: float  # commanded
+    acceleration: float = 0.0  # own, measured over the last step
+    commanded: float = 0.0  # what the drive last took on, after the supervisor and its own limits
+    safe_gap: float = 0.0  # at which the supervisor is idle in steady running; 0 with no supervisor
+    cooperative: bool = True  # the vehicle ahead is a sound member of this convoy, and freshly heard
 
 
 class Controller(Protocol):
@@ -83,7 +88,13 @@ class FullThrust:
         return math.inf
 
 
-CONTROLLERS: dict[str, type] = {"braking_distance": BrakingDistance, "full_thrust": FullThrust}
+CONTROLLERS: dict[str, type] = {
+    "braking_distance": BrakingDistance,
+    "acc": Acc,
+    "path": Path,
+    "ploeg": Ploeg,
+    "full_thrust": FullThrust,
+}
 
 
 def build_controller(choice: ControllerChoice) -> Controller:

@@ -11,7 +11,7 @@ from railcab_core.commissioning import CabSetup
 from railcab_core.failure import controller_note
 from railcab_core.plant import FULL_BRAKE, Note
 from railcab_core.profile import PlanFollower
-from railcab_core.radio import Beacon
+from railcab_core.radio import NEVER, Beacon
 from railcab_core.route import Route
 from railcab_core.safety.guard import Guard
 from railcab_node.controllers import Situation, build_controller
@@ -19,6 +19,7 @@ from railcab_node.convoy import Convoy
 from railcab_node.cruise import Cruise
 from railcab_node.estimation import GapEstimator
 from railcab_node.giving_way import GivingWay
+from railcab_node.pacing import Pacer
 
 # All assumed.
 LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
@@ -55,7 +56,11 @@ class Driver:
         self._braking = False
         self.failed = False  # the controller has, and is not asked again
         self.lag = 0.0
-        self.reference: float | None = None  # the plan's speed
+        self.reference: float | None = None  # the speed of the plan or the profile
+        self.pacer = Pacer(setup)
+        self._commanded = 0.0
+        self._measured = 0.0
+        self._last_speed = (NEVER, 0.0)  # with its tick
         self.follower = PlanFollower(setup.name, setup.site.step, STOP_TOLERANCE)
         self.cruise = Cruise(setup, route)
         self._giving_way = GivingWay(setup, route, guard, self.cruise)
@@ -82,17 +87,25 @@ class Driver:
     ) -> float:
         own, ahead, cab = self._own, self._ahead, self._setup.own.type
         coupled = self.coupled()
-        plan = None if self._convoy.place else self.follower.guide(tick, own.position, own.speed)
+        self._measure(tick)
+        profile = None if self._convoy.place else self.pacer.profile(tick)
+        plan = None if self._convoy.place or profile else self.follower.guide(tick, own.position, own.speed)
         self.reference = None if plan is None else plan.speed
         if self._convoy.place:
             # One that has just turned off holds its speed until it is told that it is on its own.
             target = cab.max_speed if coupled or not self._setup.traffic else target or own.speed
         elif plan is not None:
             target = plan.catch_up()
+        elif profile is not None:
+            target, self.reference = cab.max_speed, self.pacer.speed(tick)
         if ahead.source is None:
             target = min(target, self._guard.speed_on_sight())
         self.cruise.straggling = heard.behind.lag - self.lag if heard.behind and self.followed(heard) else 0.0
-        wanted = self.cruise.acceleration(own, target, most, self.followed(heard) and not self.in_tow(), plan)
+        # A profile is as rough as it was written. Cruise control then only keeps the limits of the line.
+        gentle = profile is None and self.followed(heard) and not self.in_tow()
+        wanted = self.cruise.acceleration(own, target, most, gentle, plan)
+        if profile is not None:
+            wanted = min(wanted, self.pacer.acceleration(profile, tick, own.speed))
         if self._setup.traffic:
             wanted = min(wanted, self._giving_way.cap(tick))
         self.lag = 0.0
@@ -106,6 +119,11 @@ class Driver:
                 wanted = min(wanted, HOLD) if situation.gap < situation.wanted_gap + slack else wanted
         return wanted
 
+    def commanded(self, acceleration: float) -> None:
+        """Be told what was in the end asked of the drive."""
+        self._commanded = acceleration
+        self.cruise.commanded(acceleration)
+
     def after_failure(self, tick: int, failed: bool, heard: Neighbours) -> float | None:
         """The most that a cab whose drive has `failed` may accelerate; None for a sound one."""
         if not failed:
@@ -118,6 +136,12 @@ class Driver:
         room = behind is not None and (behind.gap or 0.0) > 0.8 * loose_gap(self._own.speed)
         self._braking = self._braking or room or waited > DROP_BACK_TIME or not self.followed(heard)
         return -self.cruise.convoy_acceleration if self._braking else 0.0
+
+    def _measure(self, tick: int) -> None:
+        then, speed = self._last_speed
+        known = tick > 0 and then == tick - 1
+        self._measured = (self._own.speed - speed) / self._setup.site.step if known else 0.0
+        self._last_speed = tick, self._own.speed
 
     def _ask_controller(self, situation: Situation, notes: list[Note]) -> float:
         try:
@@ -160,4 +184,8 @@ class Driver:
             beacon.lag if beacon and coupled and sound else 0.0,
             leader_speed,
             leader_acceleration,
+            self._measured,
+            self._commanded,
+            self._guard.spacing.gap,
+            coupled and sound and beacon is not None,
         )

@@ -88,6 +88,7 @@ class Cab:
             self.orders.on_order(message)
             self.convoy.on_order(message, charge)
             self.driver.follower.on_order(message)
+            self.driver.pacer.on_order(message)
         elif isinstance(message, Profile):
             self.driver.follower.on_profile(message)
         elif isinstance(message, Bid):
@@ -115,7 +116,7 @@ class Cab:
         renew = (tick + 1) % self._period == 0 and status == "ok" and not self.orders.stop
         permit = guard.permit(tick, wanted, renew)
         drive.demand(permit, self.own.speed, status not in ("drive_fault", "encoder_fault"))
-        driver.cruise.commanded(drive.acceleration)
+        driver.commanded(drive.acceleration)
         return Command(
             drive.thrust,
             drive.current_limit,
@@ -139,7 +140,11 @@ class Cab:
         outputs.radio.extend(convoy.speak(tick))
         outputs.radio.extend(self.driver.follower.speak(tick))
         need, lookout = drive.need(own.speed, charge), self.guard.lookout
-        going = self.orders.target_speed > 0.0 or convoy.place > 0 or self.driver.follower.active
+        paced = self.driver.pacer.speed(tick)
+        going = (
+            self.orders.target_speed > 0.0 or self.driver.follower.active if paced is None else paced > 0.0
+        )
+        going = going or convoy.place > 0
         outputs.radio.append(
             Beacon(
                 self.setup.name,

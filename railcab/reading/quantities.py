@@ -44,6 +44,7 @@ UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     ),
     "m³/s": ("a flow", {"m3/s": 1, "l/h": _MILLI / 3600, "L/h": _MILLI / 3600}),
     "J/m³": ("an energy per volume", {"J/m3": 1, "MJ/l": 10**9, "MJ/L": 10**9, "kWh/l": 3_600_000_000}),
+    "Hz": ("a frequency", {"Hz": 1, "mHz": _MILLI}),
     "A": ("a current", {"A": 1, "kA": 1000}),
     "Ω": ("a resistance", {"Ω": 1, "ohm": 1, "mΩ": _MILLI, "mohm": _MILLI}),
     "rad": ("an angle", {"rad": 1, "deg": Fraction(math.pi) / 180, "°": Fraction(math.pi) / 180}),

@@ -10,9 +10,12 @@ from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem
 from railcab.scenario.climbing import check_climb
 from railcab.scenario.events import (
+    Brake,
     FollowPlan,
+    FollowSine,
     FormConvoy,
     HandOverMaster,
+    ProfileEvent,
     RadioFault,
     ScenarioEvent,
     SetSpeed,
@@ -94,15 +97,41 @@ def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], t
         _check_names(_names(keys, ("between", "from", "to", "node")), ends, "node", index)
         if isinstance(event, SetSpeed):
             fleet[event.vehicle].check_speed(event.speed, "events", index, "speed")
-        if isinstance(event, FormConvoy | HandOverMaster):
+        if isinstance(event, FormConvoy | HandOverMaster | ProfileEvent):
             for name, path in _names(keys, ("vehicle", "vehicles")):
                 if fleet[name].is_train:
                     raise Problem(f"{name!r} is a train, and {event.do} is for cabs.", "events", index, *path)
+        if isinstance(event, ProfileEvent):
+            _check_profile(event, fleet[event.vehicle], index)
         if isinstance(event, FollowPlan):
             _check_plan(event, fleet[event.vehicle], track, index)
         if isinstance(event, StatorFault) and event.end > track.length:
             message = f"{event.end:g} m is off the track. Use at most its length, {track.length:.12g} m."
             raise Problem(message, "events", index, "end")
+
+
+def _check_profile(event: ProfileEvent, vehicle: Vehicle, index: int) -> None:
+    cab = vehicle.cab_type()
+    if isinstance(event, FollowSine):
+        vehicle.check_speed(event.speed, "events", index, "speed")
+        if event.speed + event.amplitude > cab.max_speed:
+            message = f"the swing passes the top speed of {vehicle.id!r}, {cab.max_speed:g} m/s. Lower it."
+            raise Problem(message, "events", index, "amplitude")
+        most = min(cab.max_thrust / cab.mass, cab.brake_deceleration)
+        if (peak := math.tau * event.frequency * event.amplitude) > most:
+            message = (
+                f"this swing needs {peak:.3g} m/s², and {vehicle.id!r} can do {most:.3g}. "
+                f"At {event.frequency:g} Hz, use less than {event.amplitude * most / peak:.3g} m/s."
+            )
+            raise Problem(message, "events", index, "amplitude")
+    elif isinstance(event, Brake):
+        vehicle.check_speed(event.speed, "events", index, "speed")
+        if event.deceleration > cab.brake_deceleration:
+            message = f"the brake of {vehicle.id!r} gives {cab.brake_deceleration:g} m/s². Use at most that."
+            raise Problem(message, "events", index, "deceleration")
+    else:
+        speeds = event.trace.speeds
+        vehicle.check_speed(max(speeds), "events", index, "trace", "speeds", speeds.index(max(speeds)))
 
 
 def _check_plan(event: FollowPlan, vehicle: Vehicle, track: Track, index: int) -> None:

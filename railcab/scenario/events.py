@@ -9,7 +9,9 @@ from railcab.reading.hints import suggest
 from railcab.reading.schema import Model, Problem, Text, choose, one_of, quantity
 from railcab.scenario.fields import Distance, Duration, Latency, Share, Speed, Time
 from railcab.scenario.radio_trace import RadioTrace
+from railcab.scenario.speed_trace import SpeedTrace
 from railcab_core.plant import Journey
+from railcab_core.speed_profile import Braking, Recording, Sine
 from railcab_core.track import Track
 
 Sensor = Literal["radar", "infrared", "ultrasonic", "encoder"]
@@ -77,6 +79,49 @@ class FollowPlan(Timed):
         last = track.stops[-1] if track.stops and track.stops[-1] > position else track.length
         end = self.end if self.end is not None else position + track.length if track.loop else last
         return Journey(end, self.time, self.end_speed, self.dwell, self.steady)
+
+
+class FollowSine(Timed):
+    synonyms: ClassVar[Mapping[str, str]] = {**Timed.synonyms, "mean": "speed", "period": "frequency"}
+
+    do: Literal["follow_sine"] = "follow_sine"
+    vehicle: Text
+    speed: Speed
+    amplitude: Speed
+    frequency: Annotated[float, quantity("Hz", 1e-4, 2.0)]
+
+    @model_validator(mode="after")
+    def _check_swing(self) -> Self:
+        if self.amplitude > self.speed:
+            raise Problem(f"a cab cannot reverse. Use at most the speed, {self.speed:g} m/s.", "amplitude")
+        return self
+
+    def profile(self, start: int) -> Sine:
+        return Sine(start, self.speed, self.amplitude, self.frequency)
+
+
+class FollowTrace(Timed):
+    synonyms: ClassVar[Mapping[str, str]] = {**Timed.synonyms, "file": "trace", "csv": "trace"}
+
+    do: Literal["follow_trace"] = "follow_trace"
+    vehicle: Text
+    trace: SpeedTrace
+
+    def profile(self, start: int) -> Recording:
+        return Recording(start, tuple(self.trace.times), tuple(self.trace.speeds))
+
+
+class Brake(Timed):
+    do: Literal["brake"] = "brake"
+    vehicle: Text
+    deceleration: Annotated[float, quantity("m/s²", 0.01, 20.0)]
+    speed: Speed = 0.0
+
+    def profile(self, start: int) -> Braking:
+        return Braking(start, self.deceleration, self.speed)
+
+
+ProfileEvent = FollowSine | FollowTrace | Brake
 
 
 class EmergencyStop(Timed):
@@ -172,6 +217,7 @@ ScenarioEvent = (
     | DissolveConvoy
     | HandOverMaster
     | FollowPlan
+    | ProfileEvent
     | EmergencyStop
     | Resume
     | RadioLoss

@@ -18,9 +18,10 @@ from railcab.reading.schema import Model, Problem, validate
 from railcab.reading.tree import Node, from_python
 from railcab.scenario.catalogue import builtin_names, builtin_path
 from railcab.scenario.consistency import check_events
-from railcab.scenario.events import ScenarioEvent, TaggedEvent
+from railcab.scenario.events import ProfileEvent, ScenarioEvent, TaggedEvent
 from railcab.scenario.model import Scenario
 from railcab.scenario.radio_trace import read_radio_trace
+from railcab.scenario.speed_trace import read_speed_trace
 from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab.scenario.trains import OWN_TRAIN, TrainSpec, train_sheet
 
@@ -56,6 +57,8 @@ def load_event(scenario: Scenario, keys: Mapping[str, Any]) -> ScenarioEvent:
         raise InputError(str(problem)) from None
     except InputError as error:
         raise InputError(re.sub(r"(?m)^command: events\.0(\.|: )", "", str(error))) from None
+    if isinstance(event, ProfileEvent):
+        raise InputError(f"{event.do} is put on board before a run starts. Write it into the scenario.")
     return event
 
 
@@ -165,7 +168,10 @@ def _inline_traces(root: Node, folder: Path) -> Node:
             path = _locate(trace, folder)
             if _missing(path, []) is not None:
                 raise InputError(f"{trace.place}: trace: there is no file {path}.")
-            event = event.with_key("trace", from_python(read_radio_trace(path), str(path)))
+            action = event.get("do")
+            of_speed = action is not None and "radio" not in str(action.value).casefold()
+            read = read_speed_trace if of_speed else read_radio_trace
+            event = event.with_key("trace", from_python(read(path), str(path)))
         inlined.append(event)
     return root.with_key("events", Node(inlined, events.place))
 

@@ -3,10 +3,12 @@
 from typing import Any
 
 from railcab.scenario import Scenario
+from railcab.scenario.events import ProfileEvent
 from railcab.scenario.vehicles import Vehicle
 from railcab.world.body import Body
 from railcab.world.cab_body import CabBody
 from railcab.world.long_train_body import LongTrainBody
+from railcab.world.script import first_tick
 from railcab.world.train_body import TrainBody
 from railcab_core.commissioning import (
     CabSetup,
@@ -20,6 +22,7 @@ from railcab_core.commissioning import (
 from railcab_core.network import has_junctions
 from railcab_core.radio import CONTROL_ROOM, TRACK
 from railcab_core.route import Route
+from railcab_core.speed_profile import SpeedProfile
 
 OBSERVING_CONTROLLERS = ("mpc",)  # these are told the speeds of the locomotives alone
 
@@ -54,13 +57,21 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
         if junctions:
             shared |= {"ahead": None, "lap": 0.0, "behind": None, "traffic": fleet}
         train = vehicle.train_type()
-        setups[vehicle.id] = CabSetup(**shared) if train is None else TrainSetup(**shared, train=train)
+        if train is None:
+            setups[vehicle.id] = CabSetup(**shared, profiles=_profiles(scenario, vehicle))
+        else:
+            setups[vehicle.id] = TrainSetup(**shared, train=train)
     cabs = tuple(cab for cab in fleet if isinstance(setups[cab.name], CabSetup))
     setups[TRACK] = TrackSetup(TRACK, site, cabs)
     stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
     speeds = {vehicle.id: vehicle.target_speed for vehicle in vehicles}
     setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock, speeds)
     return setups
+
+
+def _profiles(scenario: Scenario, vehicle: Vehicle) -> tuple[SpeedProfile, ...]:
+    events = [e for e in scenario.events if isinstance(e, ProfileEvent) and e.vehicle == vehicle.id]
+    return tuple(e.profile(first_tick(e.at, scenario.step)) for e in sorted(events, key=lambda e: e.at))
 
 
 def build_body(scenario: Scenario, vehicle: Vehicle, setup: VehicleSetup, route: Route) -> Body:

@@ -10,6 +10,10 @@ from railcab.trace import Event
 SomeFault = TypeVar("SomeFault", bound=Fault)
 
 
+def first_tick(seconds: float, step: float) -> int:
+    return math.ceil(seconds / step - 1e-6)
+
+
 class Script:
     def __init__(self, scenario: Scenario) -> None:
         self._step = scenario.step
@@ -18,7 +22,7 @@ class Script:
         self.faults_changed = False
 
     def _tick(self, seconds: float) -> int:
-        return math.ceil(seconds / self._step - 1e-6)
+        return first_tick(seconds, self._step)
 
     def add(self, event: ScenarioEvent) -> None:
         self._waiting = deque(sorted([*self._waiting, event], key=lambda waiting: waiting.at))
@@ -51,7 +55,8 @@ def describe(event: ScenarioEvent, t: float) -> Event:
     if details.get("mode") != "bias":
         details.pop("bias", None)
     if "trace" in details:
-        details["trace"] = f"of {len(details['trace']['times'])} messages"
+        rows = "messages" if isinstance(event, Fault) else "samples"
+        details["trace"] = f"of {len(details['trace']['times'])} {rows}"
     parts = [f"{key} {_spell(key, value)}" for key, value in details.items() if value != []]
     text = event.do.replace("_", " ") + (": " + "; ".join(parts) if parts else "")
     if isinstance(event, Fault):
@@ -65,5 +70,6 @@ def _spell(key: str, value: object) -> str:
     if isinstance(value, float):
         unit = {"for": " s", "delay": " s", "jitter": " s", "speed": " m/s", "start": " m", "end": " m"}
         unit |= {"time": " s", "dwell": " s", "end_speed": " m/s"}
+        unit |= {"amplitude": " m/s", "frequency": " Hz", "deceleration": " m/s²"}
         return f"{value:g}{unit.get(key, '')}"
     return str(value)

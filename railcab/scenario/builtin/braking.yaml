@@ -1,0 +1,21 @@
+version: 1
+name: braking
+description: The leader of eight cabs brakes hard to a stop. Try it with each controller.
+duration: 30
+track: {segments: [{length: 300, speed_limit: 10}]}
+safety: strict    # a leader that had made a promise could not brake this hard at once
+# At 6 m/s, 5 m is the spacing of path and of ploeg too. Only acc, which keeps 9.2 m, must first drop back.
+convoy: {gap: 5, controller: braking_distance}
+vehicles:
+  - {id: a, position: 70.0, speed: 6}
+  - {id: b, position: 61.6, speed: 6}
+  - {id: c, position: 53.2, speed: 6}
+  - {id: d, position: 44.8, speed: 6}
+  - {id: e, position: 36.4, speed: 6}
+  - {id: f, position: 28.0, speed: 6}
+  - {id: g, position: 19.6, speed: 6}
+  - {id: h, position: 11.2, speed: 6}
+events:
+  - {at: 0, do: form_convoy, vehicles: [a, b, c, d, e, f, g, h]}
+  - {at: 15, do: brake, vehicle: a, deceleration: 1.5}
+expect: {collisions: 0, min_gap: 1}

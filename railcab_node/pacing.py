@@ -1,0 +1,56 @@
+"""Driving by a speed profile: its acceleration is fed forward, and a speed loop removes what is left."""
+
+from bisect import bisect_right
+
+from railcab_core.commissioning import CabSetup
+from railcab_core.radio import NEVER, Order
+from railcab_core.speed_profile import Braking, SpeedProfile
+
+# All assumed.
+SPEED_GAIN = 1.0  # 1/s
+DELAY_MARGIN = 0.4  # the most gain times delay; the loop would be unstable at π/2
+CATCH_UP_SHARE = 0.2  # of the emergency deceleration, either way, to get on to a profile: within any promise
+HOLD = -0.3  # m/s²: keeps the brake on at rest
+AT_REST = 0.01  # m/s
+
+
+class Pacer:
+    def __init__(self, setup: CabSetup) -> None:
+        cab = setup.own.type
+        self._profiles = setup.profiles
+        self._starts = [profile.start for profile in setup.profiles]
+        self._step = setup.site.step
+        self._delay = cab.actuator_delay
+        self._gain = min(SPEED_GAIN, DELAY_MARGIN / (self._delay + self._step))
+        self._catch_up = CATCH_UP_SHARE * cab.brake_deceleration
+        self._overruled = NEVER
+
+    def on_order(self, order: Order) -> None:
+        self._overruled = max(self._overruled, order.speed_stamp, order.plan_stamp)
+
+    def profile(self, tick: int) -> SpeedProfile | None:
+        """The last to have begun, unless a speed or a plan has been ordered since."""
+        begun = bisect_right(self._starts, tick)
+        return self._profiles[begun - 1] if begun and self._starts[begun - 1] >= self._overruled else None
+
+    def speed(self, tick: int) -> float | None:
+        """What the profile in force aims at."""
+        profile = self.profile(tick)
+        if profile is None:
+            return None
+        if isinstance(profile, Braking):
+            return profile.end_speed
+        return profile.speed((tick - profile.start) * self._step)
+
+    def acceleration(self, profile: SpeedProfile, tick: int, speed: float) -> float:
+        if isinstance(profile, Braking):
+            if profile.end_speed <= 0.0:
+                return -profile.deceleration
+            return min(self._catch_up, max(-profile.deceleration, self._gain * (profile.end_speed - speed)))
+        now = (tick - profile.start) * self._step
+        # The slope is that of the tick during which this command will act.
+        begin, end = profile.speed(now + self._delay), profile.speed(now + self._delay + self._step)
+        if max(begin, end) < AT_REST and speed < self._catch_up / self._gain:
+            return HOLD  # come to rest, rather than creep towards it
+        correction = min(self._catch_up, max(-self._catch_up, self._gain * (profile.speed(now) - speed)))
+        return (end - begin) / self._step + correction
