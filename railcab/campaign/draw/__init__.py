@@ -4,19 +4,28 @@ The settings, the track, the fleet and the events each have a stream of their ow
 thing in one does not reshuffle the others.
 """
 
+import math
+from contextlib import suppress
 from typing import Any
 
 from railcab.campaign.draw.events import draw_events
 from railcab.campaign.draw.fleet import draw_fleet
-from railcab.campaign.draw.ranges import Ranges, spread
+from railcab.campaign.draw.junctions import draw_junctions
+from railcab.campaign.draw.ranges import Ranges, pace, spread
 from railcab.campaign.draw.track import draw_track
-from railcab.scenario import Scenario
+from railcab.errors import InputError
+from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.tracks import TrackSpec
 from railcab.world.chance import stream
+from railcab_core.cab import CAB_TYPES
 
 __all__ = ["Ranges", "draw_events_for", "draw_scenario"]
 
 CLEAN_RADIO = 0.6  # share of runs whose radio has its defaults until a fault
+PASSING = 0.6  # share of runs with junctions whose troubles all pass ...
+AFTERMATH = 25.0  # ... and that go on for this many more seconds
+LONGER = 1.8  # times the usual length, for a track with junctions
+ATTEMPTS = 30  # at junctions that fit the track and a safe start
 
 
 def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
@@ -39,13 +48,41 @@ def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
             "loss": chance.choice((0.0, spread(chance, 0.01, 0.3))),
         }
     cabs = chance.randint(*ranges.cabs)
-    layout = draw_track(stream(seed, "track", str(number)), ranges, cabs)
-    track = TrackSpec.model_validate(layout).build()
-    vehicles = draw_fleet(stream(seed, "fleet", str(number)), ranges, cabs, track, step)
-    top_speeds = {vehicle["id"]: ranges.speed[1] for vehicle in vehicles}
-    events = draw_events(stream(seed, "events", str(number)), ranges, top_speeds, track.length, duration)
+    kind = "full_size" if chance.random() < ranges.full_size else "railcab"
+    junctions = chance.random() < ranges.junctions
+    passing = junctions and chance.random() < PASSING
+    cab = CAB_TYPES[kind]
+    scenario |= _draw_place(seed, number, ranges, scenario, kind, cabs, junctions)
+    top = math.floor(100 * pace(cab) * ranges.speed[1]) / 100
+    top_speeds = {vehicle["id"]: top for vehicle in scenario["vehicles"]}
+    length = sum(segment["length"] for segment in scenario["track"]["segments"])
+    events = draw_events(stream(seed, "events", str(number)), ranges, top_speeds, length, duration, passing)
     forming = {"at": 0.0, "do": "form_convoy", "vehicles": list(top_speeds)}
-    return scenario | {"track": layout, "vehicles": vehicles, "events": [forming, *events]}
+    # A heavy cab takes longer to stop, and a deadlock needs time to show once all is well again.
+    more = cab.max_speed / cab.brake_deceleration * (kind != "railcab") + AFTERMATH * passing
+    return scenario | {"duration": round(duration + more, 1), "events": [forming, *events]}
+
+
+def _draw_place(
+    seed: int, number: int, ranges: Ranges, settings: dict[str, Any], kind: str, cabs: int, junctions: bool
+) -> dict[str, Any]:
+    """The track and the vehicles."""
+    cab = CAB_TYPES[kind]
+    tracks, fleets, forks = (stream(seed, part, str(number)) for part in ("track", "fleet", "junctions"))
+    for _ in range(ATTEMPTS):
+        layout = draw_track(tracks, ranges, cab, cabs, LONGER if junctions else 1.0)
+        track = TrackSpec.model_validate(layout).build()
+        plain: dict[str, Any] = {
+            "track": layout,
+            "vehicles": draw_fleet(fleets, ranges, kind, cabs, track, settings["step"]),
+        }
+        if not junctions:
+            break
+        branched = draw_junctions(forks, ranges, cab, layout, plain["vehicles"])
+        with suppress(InputError):
+            load_scenario(settings | branched)
+            return branched
+    return plain
 
 
 def draw_events_for(base: Scenario, seed: int, number: int, ranges: Ranges) -> dict[str, Any]:

@@ -29,6 +29,7 @@ class _Scene:
     chance: Random
     top_speeds: Mapping[str, float]  # by id, front to back
     track_length: float
+    passing: bool  # every fault clears, every stop is resumed, and nobody is told to stand
 
     def cab(self) -> str:
         """The front one more often, as what it does reaches all the others."""
@@ -49,7 +50,7 @@ class _Scene:
         return chance.choice(ways)
 
     def lasting(self) -> Event:
-        if self.chance.random() < FOR_GOOD:
+        if self.chance.random() < FOR_GOOD and not self.passing:
             return {}
         brief, long = spread(self.chance, *FAULT_LENGTH), round(self.chance.uniform(*FAULT_LENGTH), 2)
         return {"for": self.chance.choice((brief, long))}
@@ -81,10 +82,8 @@ def _dead_stretch(scene: _Scene) -> Event:
 def _new_speed(scene: _Scene) -> Event:
     cab = scene.cab()
     top = scene.top_speeds[cab]
-    return {
-        "vehicle": cab,
-        "speed": scene.chance.choice((0.0, top, int(scene.chance.uniform(0, top) * 10) / 10)),
-    }
+    speed = scene.chance.choice((0.0, top, int(scene.chance.uniform(0, top) * 10) / 10))
+    return {"vehicle": cab, "speed": speed or top if scene.passing else speed}
 
 
 _KEYS: dict[Incident, Callable[[_Scene], Event]] = {
@@ -108,10 +107,15 @@ _KEYS: dict[Incident, Callable[[_Scene], Event]] = {
 
 
 def draw_events(
-    chance: Random, ranges: Ranges, top_speeds: Mapping[str, float], track_length: float, duration: float
+    chance: Random,
+    ranges: Ranges,
+    top_speeds: Mapping[str, float],
+    track_length: float,
+    duration: float,
+    passing: bool = False,
 ) -> list[Event]:
-    """In order of time."""
-    scene, kinds = _Scene(chance, top_speeds, track_length), ranges.events
+    """In order of time. If they are `passing`, the last may end a fault's length after `duration`."""
+    scene, kinds = _Scene(chance, top_speeds, track_length, passing), ranges.events
     crisis = duration * chance.uniform(*CRISIS)
     events: list[Event] = []
     for _ in range(chance.randint(*ranges.incidents)):
@@ -125,10 +129,12 @@ def draw_events(
             at = chance.uniform(0.0, duration)
         event = {"at": round(at, 2), "do": kind} | _KEYS[kind](scene)
         events.append(event)
-        if chance.random() < UNDONE:
+        if chance.random() < UNDONE or passing:
             later = round(at + spread(chance, 0.2, 10.0), 2)
             if kind == "emergency_stop":
                 events.append(event | {"at": later, "do": "resume"})
             elif kind == "dissolve_convoy" and len(top_speeds) > 1:
                 events.append({"at": later, "do": "form_convoy", "vehicles": list(top_speeds)})
-    return sorted((event for event in events if event["at"] <= duration), key=lambda event: event["at"])
+    return sorted(
+        (event for event in events if passing or event["at"] <= duration), key=lambda event: event["at"]
+    )

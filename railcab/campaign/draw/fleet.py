@@ -5,8 +5,8 @@ from random import Random
 from string import ascii_lowercase
 from typing import Any
 
-from railcab.campaign.draw.ranges import Ranges
-from railcab_core.cab import CabType
+from railcab.campaign.draw.ranges import Ranges, pace
+from railcab_core.cab import CAB_TYPES, CabType
 from railcab_core.commissioning import Placement
 from railcab_core.route import Route
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
@@ -20,12 +20,15 @@ FULLEST_IN_FRONT = 0.85  # share of runs; on a loop, any other cab would draw th
 MIXED = 0.3  # share of runs in which each cab draws a controller of its own
 
 
-def draw_fleet(chance: Random, ranges: Ranges, cabs: int, track: Track, step: float) -> list[dict[str, Any]]:
+def draw_fleet(
+    chance: Random, ranges: Ranges, kind: str, cabs: int, track: Track, step: float
+) -> list[dict[str, Any]]:
     """Front to back."""
-    route, (slowest, fastest) = Route(track), ranges.speed
+    route, (slowest, fastest) = Route(track), (pace(CAB_TYPES[kind]) * speed for speed in ranges.speed)
+    fastest = math.floor(100 * fastest) / 100
     speed = target = min(fastest, round(chance.triangular(slowest, fastest, fastest), 2))
     tail, slack = chance.uniform(*TAIL), chance.uniform(*SLACK)
-    types = [CabType()] * cabs
+    types = [CAB_TYPES[kind]] * cabs
     while (fleet := _line_up(route, step, types, speed, tail, slack)) is None:
         speed = math.floor(100 * SLOWER * speed) / 100
     charges = [round(chance.uniform(*CHARGE), 2) for _ in fleet]
@@ -35,6 +38,7 @@ def draw_fleet(chance: Random, ranges: Ranges, cabs: int, track: Track, step: fl
     return [
         {
             "id": cab.name,
+            "type": kind,
             "position": cab.position,
             "speed": speed,
             "target_speed": target,

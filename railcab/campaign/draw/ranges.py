@@ -33,6 +33,7 @@ _OFTEN: tuple[Incident, ...] = (
     "emergency_stop",
     "node_crash",
 )
+_OTHER_CONTROLLERS = ("acc", "path", "ploeg", "full_thrust")
 MAX_CABS = 26  # one for each letter
 
 _Value = TypeVar("_Value")
@@ -71,16 +72,23 @@ class Ranges(Model):
     gradient: Annotated[float, quantity("", 0.0, 0.12)] = 0.053  # the steepest of the Paderborn track
     radius: Span[Annotated[float, quantity("m", 10.0, 1e5)]] = Field(default=[40.0, 600.0])
     loops: Share = 0.4
+    junctions: Share = 0.4
+    full_size: Share = 0.15
     safety: Choices[Annotated[Safety, one_of(get_args(Safety), "safety rule")]] = Field(default=_RULES)
     controllers: Choices[ControllerSpec] = Field(
         default_factory=lambda: [
-            ControllerSpec.model_validate(name) for name in [*[DEFAULT_CONTROLLER] * 4, "full_thrust"]
+            ControllerSpec.model_validate(name) for name in [*[DEFAULT_CONTROLLER] * 3, *_OTHER_CONTROLLERS]
         ]
     )
     incidents: Span[Annotated[int, whole(0, 1000)]] = Field(default=[2, 7])
     events: Choices[Annotated[Incident, one_of(get_args(Incident), "random event")]] = Field(
         default=[*get_args(Incident), *_OFTEN]
     )
+
+
+def pace(cab: CabType) -> float:
+    """The factor on `speed` and on speed limits, which are given for the test cab."""
+    return cab.max_speed / CabType().max_speed
 
 
 def spread(chance: Random, low: float, high: float) -> float:

@@ -1,0 +1,67 @@
+"""Random branches, with cabs that leave by them and cabs that join from them."""
+
+from random import Random
+from string import ascii_uppercase
+from typing import Any
+
+from railcab.campaign.draw.ranges import Ranges
+from railcab.campaign.draw.track import draw_segments
+from railcab_core.cab import CabType
+from railcab_core.track import FOULING
+
+KINDS = (
+    ("spur",),
+    ("ramp",),
+    ("siding",),
+    ("spur", "ramp"),
+    ("ramp", "siding"),
+    ("siding", "siding"),
+    ("ramp", "ramp"),
+)
+REACHED = (3.0, 20.0)  # s after which the convoy comes to a junction
+TURNING = 0.4  # share of cabs that take a branch
+BRANCH = (3.0, 10.0)  # its length, in fouling zones
+MOST_JOINING = 3
+
+
+def draw_junctions(
+    chance: Random, ranges: Ranges, cab: CabType, track: dict[str, Any], convoy: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """The track and the vehicles. They may not fit together: the caller checks, and draws again."""
+    fouling = round(FOULING * max(1.0, cab.length / CabType().length) ** 0.8, 1)
+    length, front, speed = (
+        sum(s["length"] for s in track["segments"]),
+        convoy[0]["position"],
+        convoy[0]["speed"],
+    )
+    spacing = 1.1 * (front - convoy[-1]["position"]) / (len(convoy) - 1) + cab.length
+    vehicles, branches = [dict(vehicle) for vehicle in convoy], []
+    for number, kind in enumerate(chance.choice(KINDS), 1):
+        name, run = f"{kind}-{number}", fouling + speed * chance.uniform(*REACHED)
+        branch: dict[str, Any] = {"name": name, "fouling": fouling}
+        least = fouling * chance.uniform(*BRANCH)
+        if kind == "ramp":
+            run += speed * speed / cab.brake_deceleration / 2
+            least = 1.5 * run + MOST_JOINING * spacing
+        branch["joins" if kind == "ramp" else "leaves"] = round((front + run) % length, 1)
+        if kind == "siding":
+            branch["joins"] = round((front + run + least * chance.uniform(0.8, 1.3)) % length, 1)
+        branch["segments"] = draw_segments(chance, ranges, cab, least, False)
+        if kind == "ramp":
+            first = sum(s["length"] for s in branch["segments"]) - run * chance.uniform(0.8, 1.2)
+            for place in range(chance.randint(1, MOST_JOINING)):
+                start = {
+                    "id": f"{ascii_uppercase[place]}{number}",
+                    "line": name,
+                    "position": round(first - place * spacing, 2),
+                }
+                vehicles.append(
+                    chance.choice(convoy) | start | {"charge": round(chance.uniform(0.2, 1.0), 2)}
+                )
+        branches.append(branch)
+    for branch in sorted(
+        (b for b in branches if "leaves" in b), key=lambda b: (b["leaves"] - front) % length
+    ):
+        for vehicle in [v for v in vehicles if chance.random() < TURNING] or [chance.choice(vehicles)]:
+            vehicle["route"] = [*vehicle.get("route", []), branch["name"]]
+    return {"track": track | {"branches": branches}, "vehicles": vehicles}
