@@ -137,11 +137,20 @@ def _inline_types(root: Node, folder: Path) -> Node:
             if _missing(path, []) is not None:
                 raise InputError(f"{name.place}: type: there is no vehicle file {path}.")
             if path not in sheets:
-                sheets[path] = from_python(train_sheet(read_stock(path)), str(path))
+                sheets[path] = _read_cab(path) or from_python(train_sheet(read_stock(path)), str(path))
             sheet = sheets[path] if given is name else _overlay(sheets[path], given)
-            vehicle = vehicle.with_key("type", sheet.with_key("name", Node(OWN_TRAIN, name.place)))
+            own = sheets[path].get("base") and (sheets[path].get("name") or sheets[path].get("base"))
+            vehicle = vehicle.with_key("type", sheet.with_key("name", own or Node(OWN_TRAIN, name.place)))
         inlined.append(vehicle)
     return root.with_key("vehicles", Node(inlined, vehicles.place))
+
+
+def _read_cab(path: Path) -> Node | None:
+    """A cab's type file has a `base`. Any other is a train's, whose reader explains what is wrong with it."""
+    with contextlib.suppress(InputError):
+        if path.suffix.lower() in _SUFFIXES and (sheet := read_tree(path)).get("base") is not None:
+            return sheet
+    return None
 
 
 def _names_file(name: Node) -> bool:
