@@ -19,7 +19,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --con
 run: $(VENV)/installed
 	@$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS)
 
-test: $(VENV)/installed-test
+test: $(VENV)/installed-test $(VENV)/installed-oracle
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: $(VENV)/installed-lint
@@ -49,6 +49,12 @@ $(VENV)/installed-test: $(PINS) $(VENV)/created
 	@echo "Installing RailCab and its test tools into $(VENV) ..."
 	@$(INSTALL) ".[test]"
 	@touch $@ $(VENV)/installed
+
+# SUMO has no wheel for some platforms, and its tests are then skipped. With no stamp, the next run tries again.
+$(VENV)/installed-oracle: $(VENV)/installed-test
+	@echo "Installing SUMO, which the controllers are compared with ..."
+	@if $(INSTALL) ".[oracle]" --only-binary libsumo; then touch $@; \
+		else echo "libsumo could not be installed, so the comparison with SUMO will be skipped." >&2; fi
 
 $(VENV)/installed-lint: $(PINS) $(VENV)/created
 	@echo "Installing RailCab and its test and lint tools into $(VENV) ..."
