@@ -27,6 +27,8 @@ def test_a_cluster_needs_no_copy_of_the_file(tmp_path):
     copy = Path(write(EXAMPLE.read_text()))
     with distributed.LocalCluster(
         n_workers=1,
+        processes=False,
+        protocol="tcp",
         threads_per_worker=2,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",

@@ -42,8 +42,15 @@ def test_the_example_settles_at_its_time_gap_in_both_modes():
     ]
 
 
-def test_globals_and_prints_make_no_difference_between_modes(capfd):
-    runs = [railcab.run(trio("mine"), mode, plugins=write(COUNTING)) for mode in ("inproc", "mqtt")]
+def test_cabs_in_one_process_share_no_globals_and_prints_go_to_standard_error(capfd):
+    class Mine:
+        calls = 0
+
+        def acceleration(self, situation):
+            self.calls += 1
+            return -0.05 * self.calls
+
+    runs = [railcab.run(trio("mine"), "inproc", plugins=plugin) for plugin in (write(COUNTING), Mine)]
     assert runs[0].summary["digest"] == runs[1].summary["digest"]
     assert runs[0].summary["verdict"] == "pass"
     out, err = capfd.readouterr()
