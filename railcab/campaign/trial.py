@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from railcab.nodes import Host
-from railcab.recording.summary import summarise
+from railcab.recording.summary import start_measures, summarise
 from railcab.runners.failure import controller_reason, describe_failure
 from railcab.runners.outcome import Outcome
 from railcab.scenario import EmergencyStop, Fault, Scenario
@@ -54,7 +54,7 @@ def to_row(head: Row, trial: Trial) -> Row:
 
 
 def _run(scenario: Scenario) -> Trial:
-    world = World(scenario)
+    world, measures = World(scenario), start_measures(scenario)
     upsets = {event.do for event in scenario.events if isinstance(event, Fault | EmergencyStop)}
     first_seen: dict[str, float] = {}
     failed: dict[str, str] = {}  # controllers, by vehicle
@@ -65,6 +65,7 @@ def _run(scenario: Scenario) -> Trial:
             for name, inputs in world.sense().items():
                 world.accept(name, hosts[name].step(inputs))
             rows, events = world.advance()
+            measures.add(rows)
             for event in events:
                 if event.source == "monitor":
                     first_seen.setdefault(event.kind, event.t)
@@ -78,7 +79,7 @@ def _run(scenario: Scenario) -> Trial:
         broken = describe_failure(error)
         first_seen["broken"] = world.t
     outcome = Outcome({}, 0.0, broken, failures=list(failed.values()))
-    summary = summarise(scenario, world.totals(), outcome, "inproc", "")
+    summary = summarise(scenario, world.totals(), outcome, "inproc", "", measures)
     figures = dict(_flatten({key: value for key, value in summary.items() if key not in _NOT_FIGURES}))
     figures["gap_at_fault"] = gap_at_fault
     figures |= _vehicle_figures(summary["vehicles"])

@@ -71,8 +71,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_modem_tasks(command("modem", "find serial ports, and measure a radio link's loss and delay"))
 
-    report = command("report", "rebuild the report of each run")
+    report = command("report", "rebuild a run's report, or compare several runs")
     report.add_argument("folders", metavar="RUN_DIR", type=_folder, nargs="+", help="a run folder")
+    report.add_argument("--out", metavar="FILE", type=Path, help="the comparison (default: comparison.html)")
 
     campaign = command("campaign", "run a grid of scenarios or random ones, and write a table and a report")
     campaign.epilog = _STATUSES

@@ -15,7 +15,7 @@ from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.result import Result
-from railcab.recording.summary import plain, summarise
+from railcab.recording.summary import plain, start_measures, summarise
 from railcab.scenario import Scenario, dump_scenario
 from railcab.trace import Event, Row, Totals
 
@@ -34,6 +34,7 @@ class Recorder:
     def __init__(self, scenario: Scenario, folder: Path | None) -> None:
         self._scenario = scenario
         self._digest = Digest(SCHEMA.names)
+        self._measures = start_measures(scenario)
         self._rows: list[Row] = []
         self._batches: list[pa.RecordBatch] = []
         self._events: list[dict[str, Any]] = []
@@ -42,6 +43,7 @@ class Recorder:
     def record(self, rows: list[Row], events: list[Event]) -> None:
         """Add one tick."""
         self._rows += rows
+        self._measures.add(rows)
         if len(self._rows) >= BATCH_ROWS:
             self._convert()
         if events:
@@ -68,7 +70,7 @@ class Recorder:
         """Judge the run and complete the folder. The summary comes last, and marks it as whole."""
         if self._rows:
             self._convert()
-        summary = summarise(self._scenario, totals, outcome, mode, self._digest.hex())
+        summary = summarise(self._scenario, totals, outcome, mode, self._digest.hex(), self._measures)
         if self._files is None:
             return Result(summary, None, pa.Table.from_batches(self._batches, SCHEMA), self._events)
         self._files.close()

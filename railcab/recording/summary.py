@@ -7,6 +7,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from railcab.recording.folder import FORMAT
+from railcab.recording.measures import Measures
 
 if TYPE_CHECKING:
     from railcab.runners.outcome import Outcome
@@ -14,8 +15,20 @@ if TYPE_CHECKING:
     from railcab.trace import Totals
 
 
-def summarise(scenario: Scenario, totals: Totals, outcome: Outcome, mode: str, digest: str) -> dict[str, Any]:
+def start_measures(scenario: Scenario) -> Measures:
+    return Measures({v.id: v.cab_type().length for v in scenario.vehicles}, scenario.step)
+
+
+def summarise(
+    scenario: Scenario,
+    totals: Totals,
+    outcome: Outcome,
+    mode: str,
+    digest: str,
+    measures: Measures | None = None,
+) -> dict[str, Any]:
     verdict, reasons = _judge(scenario, totals, outcome)
+    fleet, vehicles = (measures or start_measures(scenario)).figures(totals.vehicles)
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -32,7 +45,8 @@ def summarise(scenario: Scenario, totals: Totals, outcome: Outcome, mode: str, d
         "wall_seconds": outcome.wall_seconds,
         "processes": outcome.processes,
         "radio": totals.radio,
-        "vehicles": totals.vehicles,
+        "measures": fleet,
+        "vehicles": vehicles,
         "energy": totals.energy,
         **outcome.figures,
     }

@@ -38,7 +38,7 @@ def gap_charts(plotter: Plotter) -> list[Chart]:
 
     figure, (axes,) = plotter.figure([HEIGHT], legend)
     draw(axes)
-    _logarithmic(axes, smallest, float(np.nanmax(gap.high[followers])))
+    logarithmic(axes, smallest, float(np.nanmax(gap.high[followers])))
     caption = "Bumper to bumper to the vehicle ahead, on a logarithmic scale. "
     if with_safe_gap:
         caption += "Dashed: the steady gap that the supervisor asks for. "
@@ -60,7 +60,7 @@ def gap_charts(plotter: Plotter) -> list[Chart]:
     return [whole, to_chart(figure, "gap-close-up", "Gap, close up", caption)]
 
 
-def _logarithmic(axes: Axes, low: float, high: float) -> None:
+def logarithmic(axes: Axes, low: float, high: float) -> None:
     if low > CONTACT / 10:
         axes.set_yscale("log")
         axes.set_ylim(low / 2, high * 2)

@@ -1,10 +1,11 @@
 """The figures of a run's report, in order. A panel whose columns hold nothing is left out."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 from matplotlib.patches import Patch
 
-from railcab.report.charts import COLOURS, Chart, house_style, to_chart
+from railcab.report.charts import COLOURS, Chart, house_style, label, to_chart
 from railcab.report.gap_panels import gap_charts
 from railcab.report.plotter import Legend, Plotter
 
@@ -150,4 +151,22 @@ PANELS: tuple[LinePanel | LanePanel, ...] = (
 
 def run_charts(plotter: Plotter) -> list[Chart]:
     with house_style():
-        return gap_charts(plotter) + [chart for panel in PANELS if (chart := panel.draw(plotter))]
+        return gap_charts(plotter) + [chart for panel in _panels(plotter) if (chart := panel.draw(plotter))]
+
+
+def _panels(plotter: Plotter) -> list[LinePanel | LanePanel]:
+    """With junctions, positions on different ways cannot be compared: show places on lines instead."""
+    panels, lines = list(PANELS), plotter.overview.states.get("line")
+    if lines is not None and lines.seen:
+        caption = (
+            "Place of each front end, from the start of the line that it is on. It jumps at a junction, and "
+            "curves can be compared only while the next figure has their vehicles on the same line."
+        )
+        place = Quantity("line_position", "Place on its line (m)", with_zero=False)
+        looks = {line: (label(str(line)), colour) for line, colour in zip(lines.seen, cycle(COLOURS))}
+        at = [panel.name for panel in panels].index("distance")
+        panels[at : at + 1] = [
+            LinePanel("distance", "Place over time", caption, (place,)),
+            LanePanel("line", "Line", "The line that each front end is on.", {"line": looks}),
+        ]
+    return panels

@@ -12,6 +12,8 @@ from railcab.recording.digest import Digest
 from railcab.recording.folder import REPORT, SCENARIO
 from railcab.recording.reading import open_trace, read_batches, read_events, read_summary
 from railcab.report.coupler_charts import coupler_charts
+from railcab.report.figures_of_merit import BY_VEHICLE, MEASURES, PLACE
+from railcab.report.measure_charts import measure_charts
 from railcab.report.overview import SLICES, Overview
 from railcab.report.page import write_page
 from railcab.report.panels import run_charts
@@ -34,6 +36,7 @@ _TOTALS = {
     "arrival_time": ("Arrival (s)", 1.0),
     "lateness": ("Late by (s)", 1.0),
 }
+_MEASURED = {merit.path for merit in (*BY_VEHICLE, PLACE)}  # these have a table of their own
 _ENERGY_TERMS = {
     "supply_mj": "Supplied",
     "battery_mj": "Gained by the batteries",
@@ -66,13 +69,18 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     overview = Overview(_shared(read_batches(folder), digest, frames), summary["sim_seconds"])
     timeline = Timeline(read_events(folder), overview.end)
     plotter = Plotter(overview, timeline)
+    along_fleet = measure_charts([summary["vehicles"]]) if len(overview.vehicles) > 1 else []
     write_page(
         folder / REPORT,
         "run.html",
         name=summary.get("name") or folder.resolve().name,
         summary=summary,
         altered=digest.hex() != summary["digest"],
-        charts=[*run_charts(plotter), *coupler_charts(plotter, read_couplers(folder))],
+        charts=[*run_charts(plotter), *coupler_charts(plotter, read_couplers(folder)), *along_fleet],
+        measures=MEASURES,
+        own_measures=[
+            m for m in BY_VEHICLE if any(m.of(v) is not None for v in summary["vehicles"].values())
+        ],
         replay=make_replay(frames, folder / SCENARIO),
         rows=overview.rows,
         slices=SLICES if overview.rows > 2 * SLICES * len(overview.vehicles) else None,
@@ -107,7 +115,7 @@ def _vehicle_table(summary: dict[str, Any], overview: Overview) -> dict[str, dic
     for name, totals in summary["vehicles"].items():
         for key, value in totals.items():
             heading, unit = _TOTALS.get(key, (key, 1.0))
-            if isinstance(value, int | float):
+            if isinstance(value, int | float) and key not in _MEASURED:
                 table.setdefault(heading, {})[name] = value / unit
     return table
 

@@ -62,7 +62,7 @@ def test_spelling_does_not_count():
 @pytest.mark.parametrize("column", Row._fields)
 def test_every_column_counts(column):
     value = getattr(ROW, column)
-    if isinstance(value, str) or column == "gap_source":
+    if isinstance(value, str) or column in ("gap_source", "line"):
         other = ""
     elif isinstance(value, bool):
         other = not value

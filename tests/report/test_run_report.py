@@ -114,7 +114,7 @@ def test_a_day_of_noise_stays_under_10_mb_and_keeps_its_extreme(tmp_path, fleet)
     """Noise fills every slice of every figure, so a longer run of this fleet gives no larger a report."""
     random = np.random.default_rng(1)
     numeric = [name for name in Row._fields[2:] if not isinstance(getattr(ROW, name), str | bool)]
-    numeric.remove("gap_source")
+    numeric = [name for name in numeric if name not in ("gap_source", "line")]
 
     def noise(tick, cab):
         cells = dict(zip(numeric, 1 + random.random(len(numeric)), strict=True))

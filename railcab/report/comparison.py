@@ -1,0 +1,123 @@
+"""Several runs side by side, as one page and as a table for the terminal."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from railcab.errors import InputError
+from railcab.recording.digest import Digest
+from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE
+from railcab.recording.reading import open_trace, read_batches, read_summary
+from railcab.report.charts import COLOURS, label
+from railcab.report.differences import differences, read_settings
+from railcab.report.figures_of_merit import COMPARED
+from railcab.report.measure_charts import measure_charts
+from railcab.report.overlays import overlay_charts
+from railcab.report.overview import Overview
+from railcab.report.page import write_page
+
+COMPARISON = "comparison.html"
+MAX_RUNS = len(COLOURS)
+LISTED, PRINTED = 60, 6  # differences, on the page and in the terminal
+_CHARTED = ("t", "vehicle", "gap", "speed")
+_RECORD = (SCENARIO, SUMMARY, TRACE, EVENTS, COUPLERS)
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    folder: Path
+    summary: dict[str, Any]
+    settings: dict[str, Any] | None
+    overview: Overview
+    altered: bool
+
+
+def read_run(folder: Path) -> Run:
+    """Raises InputError if the folder is unusable."""
+    summary = read_summary(folder)
+    with open_trace(folder) as trace:
+        digest = Digest(trace.schema_arrow.names)
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for batch in read_batches(folder):
+            digest.update(batch)
+            yield batch.select([name for name in _CHARTED if name in batch.schema.names])
+
+    overview = Overview(batches(), summary["sim_seconds"])
+    return Run(folder, summary, read_settings(folder / SCENARIO), overview, digest.hex() != summary["digest"])
+
+
+def check_count(runs: int) -> None:
+    if not 2 <= runs <= MAX_RUNS:
+        raise InputError(f"A comparison takes 2 to {MAX_RUNS} runs, not {runs}. For more, use a campaign.")
+
+
+class Comparison:
+    def __init__(self, runs: Sequence[Run]) -> None:
+        check_count(len(runs))
+        self._runs = runs
+        self.names = _names([run.folder for run in runs])
+        self._summaries = [run.summary for run in runs]
+        self._figures = [(merit, merit.cells(self._summaries)) for merit in COMPARED]
+        settings = [run.settings for run in runs]
+        self._unread = [name for name, s in zip(self.names, settings, strict=True) if s is None]
+        found = [] if self._unread else list(differences(settings))
+        self._differences = sorted(
+            found, key=lambda row: row[0].startswith(("vehicles.", "events.", "track."))
+        )
+
+    def write(self, path: Path) -> Path:
+        if path.name in _RECORD and (path.parent / SUMMARY).exists():
+            raise InputError(f"{path}: this file is part of a run. Choose another for the comparison.")
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a file, such as {path / COMPARISON}.")
+        charts = overlay_charts([run.overview for run in self._runs], self.names)
+        charts += measure_charts([summary["vehicles"] for summary in self._summaries], self.names)
+        write_page(
+            path,
+            "comparison.html",
+            runs=list(zip(self.names, COLOURS, self._runs, strict=False)),
+            names=self.names,
+            figures=self._figures,
+            differences=self._differences,
+            unread=self._unread,
+            listed=LISTED,
+            charts=charts,
+        )
+        return path
+
+    def table(self) -> str:
+        rows = [["", *(f"{label(name)} " for name in self.names)]]
+        rows += [
+            [label(path, 40), *(f"{label(t)} " for t in texts)] for path, texts in self._differences[:PRINTED]
+        ]
+        if len(self._differences) > PRINTED:
+            rows.append([f"({len(self._differences) - PRINTED} more differences)", *[""] * len(self.names)])
+        rows.append(["Verdict", *(f"{summary['verdict']} " for summary in self._summaries)])
+        for merit, cells in self._figures:
+            if merit.brief:
+                rows.append([merit.label, *(text + " *"[best] for text, best in cells)])
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = ["  ".join([head.ljust(first), *map(str.rjust, cells, widths)]) for head, *cells in rows]
+        return "\n".join([*map(str.rstrip, lines), "* best"])
+
+
+def write_comparison(
+    folders: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str] = COMPARISON
+) -> Path:
+    """Write one page that compares the runs, and return its path. Raises InputError if a folder is unusable."""
+    return Comparison([read_run(Path(folder)) for folder in folders]).write(Path(out))
+
+
+def _names(folders: Sequence[Path]) -> list[str]:
+    """The shortest ends of the paths that tell them apart."""
+    paths = [folder.resolve().parts for folder in folders]
+    for depth in range(1, max(map(len, paths))):
+        names = ["/".join(parts[-depth:]) for parts in paths]
+        if len(set(map(label, names))) == len(names):
+            return names
+    return [f"{number}: {parts[-1]}" for number, parts in enumerate(paths, 1)]

@@ -1,0 +1,76 @@
+"""The figures by which runs are judged, as both pages and the terminal name them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from railcab.report.page import number
+
+DIGITS = 3
+
+
+@dataclass(frozen=True)
+class Merit:
+    path: str  # dotted, in summary.json
+    label: str
+    best: Literal["low", "high"] | None = "low"
+    unit: float = 1  # the label's unit, in the summary's
+    brief: bool = False  # also in the terminal's table
+
+    def of(self, summary: Mapping[str, Any]) -> float | None:
+        """None also for a run recorded before the figure existed."""
+        value: Any = summary
+        for key in self.path.split("."):
+            value = value.get(key) if isinstance(value, Mapping) else None
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            return None
+        return value if self.unit == 1 else value / self.unit
+
+    def cells(self, summaries: Sequence[Mapping[str, Any]]) -> list[tuple[str, bool]]:
+        """Each run's figure as text, and whether it is the best. A broken run's are partial, and never are."""
+        values = [self.of(summary) for summary in summaries]
+        texts = [number(value, DIGITS) for value in values]
+        whole = [summary["verdict"] != "broken" for summary in summaries]
+        rivals = {t: v for t, v, counts in zip(texts, values, whole, strict=True) if counts and v is not None}
+        best = None
+        if self.best is not None and len(rivals) > 1:  # figures that read the same are a tie
+            best = (min if self.best == "low" else max)(rivals, key=rivals.__getitem__)
+        return [(text, counts and text == best) for text, counts in zip(texts, whole, strict=True)]
+
+
+MEASURES = (
+    Merit("measures.gain", "Highest gain, acceleration", brief=True),
+    Merit("measures.speed_gain", "Highest gain, speed swing"),
+    Merit("measures.gap_gain", "Highest gain, gap swing"),
+    Merit("measures.leader_gain", "Highest gain from the leader"),
+    Merit("measures.jerk_rms", "Jerk, RMS (m/s³)", brief=True),
+    Merit("measures.jerk_peak", "Jerk, peak (m/s³)", brief=True),
+    Merit("measures.interventions", "Supervisor interventions", brief=True),
+    Merit("measures.supervised_share", "Time overridden (%)", unit=0.01),
+    Merit("measures.headway", "Time headway (s)"),
+    Merit("measures.capacity_per_hour", "Line capacity (vehicles/h)", "high", brief=True),
+    Merit("measures.energy_mj_per_vehicle", "Energy per vehicle (MJ)"),
+    Merit("measures.energy_mj_per_km", "Energy per vehicle-km (MJ)", brief=True),
+)
+COMPARED = (
+    Merit("collisions", "Collisions", brief=True),
+    Merit("min_gap", "Smallest gap (m)", "high", brief=True),
+    *MEASURES,
+    Merit("radio.lost", "Messages lost", None),
+    Merit("sim_seconds", "Simulated (s)", None),
+)
+# In a vehicle's own entry.
+BY_VEHICLE = (
+    Merit("gain", "Gain, accel."),
+    Merit("speed_gain", "Gain, speed"),
+    Merit("gap_gain", "Gain, gap"),
+    Merit("leader_gain", "Gain from leader"),
+    Merit("jerk_rms", "Jerk, RMS (m/s³)"),
+    Merit("jerk_peak", "Jerk, peak (m/s³)"),
+    Merit("interventions", "Interventions"),
+    Merit("supervised_share", "Overridden (%)", unit=0.01),
+    Merit("headway", "Headway (s)"),
+    Merit("energy_mj_per_km", "Energy (MJ/km)"),
+)
+PLACE = Merit("place", "Places behind the leader", None)

@@ -1,0 +1,149 @@
+"""The measures against closed forms, on made-up traces."""
+
+import math
+
+import numpy as np
+import pytest
+
+from railcab.campaign.trial import try_scenario
+from railcab.recording import measures
+from railcab.recording.measures import JERK_WINDOW, Measures
+from railcab.recording.summary import plain
+from tests.recording.synthetic import ROW, record, scenario, ticks
+
+LENGTH, SPEED, GAP, OMEGA = 3.4, 8.0, 2.0, 2 * math.pi * 0.2
+
+
+def string(t, gain, count=4, amplitude=0.4):
+    """Positions and speeds by vehicle, each swinging `gain` times as far as the one ahead, and later."""
+    place = np.arange(count)[:, None]
+    swing, phase = amplitude * gain**place, OMEGA * t - 0.5 * place
+    return SPEED * t - place * (GAP + LENGTH) - swing / OMEGA * np.cos(phase), SPEED + swing * np.sin(phase)
+
+
+def measure(position, speed, step, ahead=None, change=lambda row: row, totals=None):
+    """`ahead` gives a vehicle's predecessor at a time, or None."""
+    ahead = ahead or (lambda i, t: i - 1 if i else None)
+    names = "abcdefgh"[: len(position)]
+    meter = Measures(dict.fromkeys(names, LENGTH), step)
+    for tick, (x, v) in enumerate(zip(position.T.tolist(), speed.T.tolist(), strict=True)):
+        rows, t = [], round(tick * step, 9)
+        for i, name in enumerate(names):
+            row = ROW._replace(t=t, vehicle=name, position=x[i], speed=v[i])
+            if (j := ahead(i, t)) is not None:
+                row = row._replace(gap=x[j] - LENGTH - x[i], role="rear")
+            rows.append(change(row))
+        meter.add(rows)
+    return plain(meter.figures(totals or {name: {} for name in names}))
+
+
+@pytest.mark.parametrize("gain", [0.8, 1.25])
+def test_every_gain_is_that_of_the_string(gain):
+    fleet, vehicles = measure(*string(np.arange(0, 45, 0.1), gain), 0.1)
+    for key in ("gain", "speed_gain", "gap_gain"):
+        assert [fleet[key], vehicles["c"][key], vehicles["d"][key]] == pytest.approx([gain] * 3, rel=0.005)
+    assert vehicles["d"]["leader_gain"] == pytest.approx(gain**3, rel=0.005)
+    assert [v["place"] for v in vehicles.values()] == [None, 1, 2, 3]
+    assert vehicles["a"]["gain"] is vehicles["b"]["gap_gain"] is None
+
+
+def test_followers_noise_behind_a_steady_leader_has_no_gain():
+    t = np.arange(0, 25, 0.1)
+    position, speed = string(t, 1.2)
+    position[0], speed[0] = SPEED * t, SPEED
+    fleet, _ = measure(position, speed, 0.1)
+    assert [fleet[key] for key in ("gain", "speed_gain", "gap_gain", "leader_gain")] == [None] * 4
+    assert fleet["capacity_per_hour"] == pytest.approx(3600 * SPEED / (GAP + LENGTH), rel=0.002)
+
+
+def test_closing_up_is_left_out():
+    t = np.arange(0, 70, 0.1)
+    position, speed = string(t, 0.8, count=2)
+    position[1] -= 2 * np.maximum(20 - t, 0)
+    speed[1] += 2 * (t < 20)
+    fleet, _ = measure(position, speed, 0.1)
+    assert [fleet["gain"], fleet["speed_gain"]] == pytest.approx([0.8, 0.8], rel=0.01)
+    assert fleet["headway"] == pytest.approx((GAP + LENGTH) / SPEED, rel=0.002)
+
+
+def test_the_predecessor_is_found_on_its_own_line_and_may_change():
+    """b swings half as far as a, and leaves by a branch at 25 s. c swings as far as a."""
+    t = np.arange(0, 50.05, 0.1)
+    position, speed = string(t, 0.5, count=3)
+    whole = string(t, 1.0, count=3)
+    position[2], speed[2] = whole[0][2], whole[1][2]
+
+    def locate(row):
+        line = "branch" if row.vehicle == "b" and row.t >= 25 else "main"
+        # Each has come by a way of its own, so positions say nothing of the order.
+        start = {"a": 0, "b": 700, "c": 300}[row.vehicle]
+        return row._replace(line=line, line_position=row.position, position=row.position + start)
+
+    def ahead(i, t):
+        return (None, 0, 1)[i] if t < 25 else (None, None, 0)[i]
+
+    _, vehicles = measure(position, speed, 0.1, ahead, locate)
+    assert vehicles["b"]["gain"] == pytest.approx(0.5, rel=0.01)
+    assert vehicles["c"]["gain"] == pytest.approx(math.sqrt(2 / (0.5**2 + 1)), rel=0.01)
+
+
+def test_a_convoy_may_straddle_the_origin_of_a_loop():
+    def lap_ahead(row):
+        return row._replace(position=row.position + 460 * (row.vehicle == "b"))
+
+    _, vehicles = measure(*string(np.arange(0, 25, 0.1), 0.8, count=2), 0.1, change=lap_ahead)
+    assert vehicles["b"]["gain"] == pytest.approx(0.8, rel=0.01)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.03, 0.1])
+def test_the_jerk_of_a_sine_is_the_same_at_any_step(step):
+    fleet, _ = measure(*string(np.arange(0, 11, step), 1, count=1), step)
+    peak = 0.4 * OMEGA**2 * np.sinc(OMEGA * JERK_WINDOW / 2 / math.pi) ** 2
+    assert [fleet["jerk_peak"], fleet["jerk_rms"]] == pytest.approx([peak, peak / math.sqrt(2)], rel=0.005)
+
+
+@pytest.mark.parametrize("step", [0.005, 0.1])
+def test_a_step_of_acceleration_is_spread_over_the_window(step):
+    braking = np.maximum(np.arange(0, 4, step) - 2, 0)[None]
+    fleet, _ = measure(braking, SPEED - 1.5 * braking, step)
+    assert fleet["jerk_peak"] == pytest.approx(1.5 / JERK_WINDOW)
+
+
+@pytest.mark.parametrize("step", [0.02, 0.1])
+def test_an_override_that_flickers_is_one_intervention(step):
+    spells = [(0, 1), (3, 3.2), (3.5, 3.8), (4.3, 4.4), (8, 8.4)]
+
+    def override(row):
+        return row._replace(supervised=row.vehicle == "b" and any(a <= row.t < b for a, b in spells))
+
+    fleet, vehicles = measure(*string(np.arange(0, 10, step), 1, count=2), step, change=override)
+    assert (fleet["interventions"], vehicles["a"]["interventions"]) == (3, 0)
+    assert [vehicles["b"]["supervised_share"], fleet["supervised_share"]] == pytest.approx([0.2, 0.1])
+
+
+def test_energy_is_by_vehicle_and_by_kilometre():
+    totals = {"a": {"energy_mj": 0.3, "distance": 2000.0}, "b": {"energy_mj": 0.1, "distance": 0.0}}
+    fleet, vehicles = measure(*string(np.zeros(1), 1, count=2), 0.1, totals=totals)
+    assert [fleet["energy_mj_per_vehicle"], fleet["energy_mj_per_km"]] == pytest.approx([0.2, 0.2])
+    assert [v["energy_mj_per_km"] for v in vehicles.values()] == [0.15, None]
+
+
+def test_the_size_of_a_block_changes_nothing(monkeypatch):
+    trace = string(np.arange(0, 15, 0.1), 1.1)
+
+    def override(row):
+        return row._replace(supervised=row.t % 3 < 1)
+
+    whole, _ = measure(*trace, 0.1, change=override)
+    monkeypatch.setattr(measures, "BLOCK_ROWS", 28)
+    assert measure(*trace, 0.1, change=override)[0] == pytest.approx(whole)
+    assert whole["gain"] > 1
+
+
+def test_a_summary_and_a_campaigns_row_have_the_measures():
+    summary = record(None, ticks(100)).summary
+    assert summary["measures"]["jerk_peak"] == summary["vehicles"]["b"]["jerk_peak"] == 0
+    vehicles = [{"id": "a", "position": 60, "target_speed": 8}]
+    figures = try_scenario(scenario(duration=2, vehicles=vehicles)).figures
+    assert figures["measures.jerk_peak"] == figures["vehicles.a.jerk_peak"] > 0
+    assert figures["measures.gain"] is None
