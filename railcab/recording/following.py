@@ -115,7 +115,9 @@ class Following:
             speed.add(block.speed, chosen & moving)
         if not settled.any():
             return
-        leader, place = _leaders(ahead, together)
+        leader, place = _leaders(ahead, settled)
+        # Where a whole convoy is closing up on another, it has no settled way to its new leader yet.
+        settled &= ~np.take_along_axis(together, leader, 1)
         self._place.add(place, settled)
         self._acceleration.add(acceleration, settled)
         self._acceleration_ahead.add(_of(acceleration, ahead), settled)

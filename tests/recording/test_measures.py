@@ -66,6 +66,16 @@ def test_closing_up_is_left_out():
     assert fleet["headway"] == pytest.approx((GAP + LENGTH) / SPEED, rel=0.002)
 
 
+def test_a_convoy_that_closes_up_on_a_new_leader_is_left_out():
+    """c has long followed b when b joins a, which is far ahead and hardly swings."""
+    t = np.arange(0, 45, 0.1)
+    position, speed = string(t, 0.8, count=3)
+    position[0], speed[0] = 300 + (SPEED - 5) * t, SPEED - 5
+    _, vehicles = measure(position, speed, 0.1, lambda i, t: (None, 0 if t >= 25 else None, 1)[i])
+    assert vehicles["c"]["leader_gain"] == pytest.approx(0.8, rel=0.01)
+    assert vehicles["b"]["gain"] is None
+
+
 def test_the_predecessor_is_found_on_its_own_line_and_may_change():
     """b swings half as far as a, and leaves by a branch at 25 s. c swings as far as a."""
     t = np.arange(0, 50.05, 0.1)

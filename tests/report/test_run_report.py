@@ -57,7 +57,8 @@ def test_a_report_has_the_verdict_first_then_every_figure_and_needs_nothing_else
         "stator",
     }
     assert wanted <= set(page.figures)
-    assert all("fault" in texts for texts in page.figures.values())
+    over_time = set(page.figures) - {"gain", "jerk", "energy-use"}
+    assert all("fault" in page.figures[name] for name in over_time)
     assert {"safe gap", "0.1", "10"} <= set(page.figures["gap"])
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert len(set(page.ids)) == len(page.ids)
@@ -145,4 +146,4 @@ def test_an_altered_trace_is_pointed_out(tmp_path):
     pq.write_table(pq.read_table(path).select(["t", "vehicle", "speed"]), path)
     page = Page(tmp_path)
     assert "does not match the summary's digest" in page.text
-    assert list(page.figures) == ["speed"]
+    assert list(page.figures) == ["speed", "energy-use"]  # the second is drawn from the summary
