@@ -21,13 +21,13 @@ function vehiclesAt(t) {
 }
 
 function show() {
-  const vehicles = vehiclesAt(now);
+  const vehicles = locate(vehiclesAt(now), run.layout);
   const faults = run.faults.filter(({ at, until }) => at <= now && now < (until ?? Infinity));
   drawTrack(part("track"), run.layout, { vehicles, dead: faults.map((fault) => fault.dead).filter(Boolean) });
-  const order = lineUp(vehicles, run.layout.lines[0], front);
+  const order = lineUp(vehicles, run.layout, front);
   front = order[0]?.vehicle;
   const shown = drawCloseUp(part("close-up"), order, part("focus").value);
-  const told = shown.map((v) => `${v.vehicle} at ${metres(v.position)}, gap ${metres(v.gap)}`);
+  const told = shown.map((v) => `${v.vehicle} at ${v.legs ? whereabouts(v) : metres(v.position)}, gap ${metres(v.gap)}`);
   part("close-up").setAttribute("aria-label", told.join("; "));
   part("time").value = now;
   part("clock").value = part("time").ariaValueText = `${fixed(now, 1)} s`;

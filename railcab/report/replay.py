@@ -19,7 +19,9 @@ from railcab.scenario.controller import plugins_unchecked
 from railcab.scenario.events import StatorFault
 from railcab.world.script import describe
 from railcab_core.cab import CabType
+from railcab_core.network import Way, routes
 from railcab_core.shape import Line, drawing, track_shape
+from railcab_core.track import MAIN
 
 MAX_FRAMES = 1500
 MAX_SAMPLES = 24_000  # frames times vehicles
@@ -77,7 +79,8 @@ class Replay:
     data: dict[str, Any]
     script: str
     script_hash: str  # the report's policy lets no other script run
-    outlines: list[str]  # these two are for a reader without script
+    outlines: list[str]  # these three are for a reader without script
+    branches: list[tuple[str, float, float]]  # name, x, y
     starts: list[tuple[str, str, float, float]]  # name, colour, x, y
 
 
@@ -92,9 +95,10 @@ def make_replay(frames: Frames, scenario_path: Path) -> Replay | None:
         return None
     track = scenario.track.build()
     lengths = {vehicle.id: vehicle.cab_type().length for vehicle in scenario.vehicles}
+    fleet = [vehicle.placement() for vehicle in scenario.vehicles]
     vehicles = frames.vehicles()
     data = {
-        "layout": drawing(track),
+        "layout": drawing(track, fleet),
         "times": [round(t, 3) for t in times],
         "vehicles": [
             {"name": name, "length": lengths.get(name, CabType().length), "columns": columns}
@@ -105,7 +109,11 @@ def make_replay(frames: Frames, scenario_path: Path) -> Replay | None:
     parts = files("control_room.web") / "static" / "track.js", files("railcab.report") / "replay.js"
     script = "\n".join(part.read_text(encoding="utf-8") for part in parts)
     script_hash = "sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    starts = {name: columns["position"][0] for name, columns in vehicles.items()}
+    ways = routes(track, fleet)
+    starts: dict[str, tuple[str, float] | None] = dict.fromkeys(vehicles)
+    for name, columns in vehicles.items():
+        if (position := columns["position"][0]) is not None:
+            starts[name] = way.place(position) if isinstance(way := ways.get(name), Way) else (MAIN, position)
     return Replay(data, script, script_hash, *_still(track_shape(track), starts))
 
 
@@ -133,8 +141,8 @@ def _faults(scenario: Scenario) -> list[dict[str, Any]]:
 
 
 def _still(
-    lines: list[Line], starts: dict[str, float | None]
-) -> tuple[list[str], list[tuple[str, str, float, float]]]:
+    lines: list[Line], starts: dict[str, tuple[str, float] | None]
+) -> tuple[list[str], list[tuple[str, float, float]], list[tuple[str, str, float, float]]]:
     width, height, margin = STILL
     corners = np.array([point[1:] for line in lines for point in line.points])
     middle, span = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0)
@@ -145,8 +153,14 @@ def _still(
         return round(float(across), 1), round(float(down), 1)
 
     outlines = [" ".join("{},{}".format(*place(x, y)) for _, x, y in line.points) for line in lines]
-    return outlines, [
-        (name, COLOURS[index % len(COLOURS)], *place(*lines[0].point(position)))
-        for index, (name, position) in enumerate(starts.items())
-        if position is not None
-    ]
+    middles = [(line.name, *place(*line.point(line.length / 2))) for line in lines[1:]]
+    by_name = {line.name: line for line in lines}
+    return (
+        outlines,
+        middles,
+        [
+            (name, COLOURS[index % len(COLOURS)], *place(*by_name[start[0]].point(start[1])))
+            for index, (name, start) in enumerate(starts.items())
+            if start is not None
+        ],
+    )

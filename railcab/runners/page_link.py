@@ -99,7 +99,7 @@ class _BusFeed:
         if host is None or not isinstance(setup := host.setup, ControlRoomSetup):
             return None
         return {
-            **drawing(setup.site.track),
+            **drawing(setup.site.track, setup.fleet),
             "vehicles": [{"name": cab.name, "length": cab.type.length} for cab in setup.fleet],
             "stations": [TRACK, CONTROL_ROOM],
             "stale_link": setup.site.stale_ticks * setup.site.step,

@@ -61,6 +61,20 @@ def press(page, name):
     return text
 
 
+def centre(canvas, colour):
+    """The mean place of the pixels of this colour, across and down; None if there are none."""
+    mean = """(canvas, [r, g, b]) => {
+        const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        let [x, y, count] = [0, 0, 0];
+        for (let i = 0; i < data.length / 4; i++) {
+            if (data[4 * i] != r || data[4 * i + 1] != g || data[4 * i + 2] != b || data[4 * i + 3] < 255) continue;
+            [x, y, count] = [x + (i % width), y + Math.floor(i / width), count + 1];
+        }
+        return count ? [x / count, y / count] : null;
+    }"""
+    return canvas.evaluate(mean, list(bytes.fromhex(colour)))
+
+
 def pixels(canvas, colour):
     """How many of a canvas's pixels have exactly this colour, given as RRGGBB."""
     count = """(canvas, [r, g, b]) => {

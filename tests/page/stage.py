@@ -50,6 +50,14 @@ class Stage:
         rows = [row._asdict() for row in list(ticks(10, names))[-1]]
         self.truth = live.Truth(session, "staged", 0, 0.0, None, 0, 0, rows, [9, 10], [40], [], [], [])
 
+    def show(self, run, rows, sections):
+        """One moment of another scenario."""
+        self.host = Host(commission(run, survey(run))["control_room"])
+        self.truth = replace(
+            self.truth, session=run.name, vehicles=rows, live_sections=sections, dead_sections=[]
+        )
+        until(lambda: self.state()["truth"]["session"] == run.name)
+
     def ask(self, path, body=None, **changes):
         """The status and the JSON. A header that is changed to None is left out."""
         headers = {"Authorization": f"Bearer {TOKEN}", "Origin": self.origin} | changes

@@ -1,10 +1,13 @@
 """The page in a browser, on a world whose truth the test writes."""
 
+import math
 from dataclasses import replace
 
 from railcab.bus.live import FaultInForce, LogLine
-from tests.page.browser import PHONE, cell, expect, pixels, press
+from railcab_core.network import BRANCH_SECTIONS
+from tests.page.browser import PHONE, cell, centre, expect, pixels, press
 from tests.page.stage import until
+from tests.recording.synthetic import ROW, scenario
 
 HTML = "<img src=x onerror=alert(1)><b>bold</b>"
 
@@ -90,6 +93,31 @@ def test_controls_make_the_events_that_they_name(page, stage):
         page.keyboard.press("Tab")
         page.keyboard.press("Enter")
     expect(page.locator("#receipts li").last).to_contain_text("Emergency stop")
+
+
+def test_vehicles_and_live_sections_are_on_their_own_lines(page, stage):
+    ramp = {"name": "ramp", "joins": 400, "segments": [{"length": 200}, {"length": 100, "radius": -100}]}
+    vehicles = [
+        {"id": "a", "position": 120},
+        {"id": "m", "position": 100, "line": "ramp"},
+        {"id": "b", "position": 80},
+    ]
+    run = scenario(name="net", track={"segments": [{"length": 600}], "branches": [ramp]}, vehicles=vehicles)
+    rows = [
+        ROW._replace(vehicle=v["id"], position=v["position"], gap=gap)._asdict()
+        for v, gap in zip(vehicles, (None, None, 36.6), strict=True)
+    ]
+    stage.show(run, rows, [BRANCH_SECTIONS + section for section in (15, 16, 17)])
+    page.goto(stage.link.url)
+    expect(cell(page, "m", "place")).to_have_text("ramp 100 m")
+    expect(cell(page, "a", "place")).to_be_visible()
+    names = [vehicle["name"] for vehicle in stage.ask("/api/layout")[1]["vehicles"]]
+    colours = dict(zip(names, ("0072b2", "d55e00", "009e73"), strict=True)) | {"live": "ffd772"}
+    at = {name: centre(page.locator("#track"), colour) for name, colour in colours.items()}
+    assert at["m"][1] > at["a"][1] + 50  # the ramp comes from the south
+    assert math.dist(at["live"], at["m"]) < 10
+    at = {name: centre(page.locator("#close-up"), colours[name]) for name in names}
+    assert at["a"][0] > at["b"][0] > at["m"][0]  # b follows a, though m's position is between theirs
 
 
 def test_sixty_four_vehicles_with_null_columns_fit_a_phone(page, stage):

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from railcab_core.shape import MAX_POINTS, track_shape
-from railcab_core.track import Segment, Track
+from railcab_core.cab import CabType
+from railcab_core.commissioning import Placement
+from railcab_core.shape import BOW, MAX_POINTS, drawing, track_shape
+from railcab_core.track import Branch, Segment, Track
 
 
 def line(*segments, loop=False):
@@ -48,6 +50,37 @@ def test_very_many_segments_make_few_points_and_end_where_they_should():
     assert circle.point(1e6) == pytest.approx((0, 2e6 / math.pi), abs=0.01)
 
 
+def test_a_spur_leaves_on_the_main_lines_heading_and_a_ramp_arrives_on_it():
+    quarter = (Segment(math.pi * 50, radius=-100),)
+    northward = (Segment(math.pi * 5, radius=10), Segment(500))  # from (10, 10)
+    branches = (
+        Branch("spur", quarter, leaves=math.pi * 5 + 300),
+        Branch("ramp", quarter, joins=math.pi * 5 + 200),
+    )
+    _, spur, ramp = track_shape(Track(northward, branches=branches))
+    for position in range(0, 158, 13):
+        sine, cosine = 100 * math.sin(position / 100), 100 * math.cos(position / 100)
+        assert math.dist(spur.point(position), (110 - cosine, 310 + sine)) < 0.04  # the sagitta of 3°
+        assert math.dist(ramp.point(position), (110 - sine, 210 - cosine)) < 0.04
+
+
+@pytest.mark.parametrize("length", [1e3, 1e6])
+@pytest.mark.parametrize("ends", [{"leaves": 300}, {"joins": 500}, {"leaves": 300, "joins": 500}])
+def test_straight_branches_are_bowed_off_a_straight_line_and_off_each_other(length, ends):
+    branches = tuple(Branch(name, (Segment(200),), **ends) for name in "abc")
+    _, *bowed = track_shape(Track((Segment(length),), branches=branches))
+    assert all(branch.schematic for branch in bowed)
+    assert [branch.point(100)[1] / (BOW * length) for branch in bowed] == pytest.approx([1, -1, 2])
+
+
+def test_a_way_names_the_line_for_each_position():
+    track = Track((Segment(500),), branches=(Branch("siding", (Segment(120),), 100, 200),))
+    (way,) = drawing(track, [Placement("a", CabType(), 50, 0, "main", ("siding",))])["ways"]
+    legs = [tuple(leg.values()) for leg in way["legs"]]
+    assert legs == [(0, "main", 0), (100, "siding", 0), (220, "main", 200)]
+    assert drawing(track, [Placement("a", CabType(), 50, 0)])["ways"] == []
+
+
 radii = st.none() | st.floats(1, 1e6) | st.floats(-1e6, -1)
 segments = st.builds(Segment, st.floats(0.01, 1e6), radius=radii)
 
@@ -63,3 +96,18 @@ def test_any_track_is_light_unbroken_and_closed_if_a_loop(parts, loop):
         assert math.dist(a[1:], b[1:]) <= 1.16 * (b[0] - a[0]) + 1e-6
     if loop:
         assert math.dist(shape.points[0][1:], shape.points[-1][1:]) < 1e-6
+
+
+parts = st.lists(segments, min_size=1, max_size=3).map(tuple)
+shares = st.floats(0, 1)
+
+
+@settings(derandomize=True, max_examples=30, deadline=None)
+@given(parts, st.booleans(), parts, shares, shares, st.sampled_from(["leaves", "joins", "leaves joins"]))
+def test_any_branch_meets_the_main_line_at_its_junctions(trunk, loop, own, first, second, kind):
+    length = Track(trunk).length
+    ends = dict(zip(kind.split(), (first * length, second * length), strict=False))
+    main, branch = track_shape(Track(trunk, loop, branches=(Branch("b", own, **ends),)))
+    assert all(math.isfinite(number) for point in branch.points for number in point)
+    for end, position in ends.items():
+        assert math.dist(branch.point(0 if end == "leaves" else branch.length), main.point(position)) < 1e-3

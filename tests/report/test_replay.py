@@ -6,7 +6,7 @@ import pytest
 from railcab.recording.columns import to_batch
 from railcab.report import write_report
 from railcab.report.replay import MAX_FRAMES, MAX_SAMPLES, Frames, make_replay
-from tests.page.browser import chromium, expect, pixels, tab
+from tests.page.browser import centre, chromium, expect, pixels, tab
 from tests.recording.synthetic import ROW, record, ticks
 
 NAME = "</script><img src=x>"
@@ -48,6 +48,25 @@ def test_the_slider_and_the_play_button_move_the_vehicles(browser, report):
         expect(page.locator("#replay-faults")).to_be_empty()
         assert page.locator("img").count() == 0
         assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
+
+
+def test_a_vehicle_is_replayed_through_a_siding_and_back_onto_the_main_line(browser, tmp_path):
+    siding = {"name": "siding", "leaves": 70, "joins": 130, "segments": [{"length": 64}]}
+    keys = {
+        "track": {"segments": [{"length": 300}], "branches": [siding]},
+        "vehicles": [{"id": "a", "position": 60, "route": ["siding"]}],
+    }
+    record(tmp_path, ticks(201, ("a",)), keys=keys)
+    with tab(browser) as page:
+        page.goto(write_report(tmp_path).as_uri())
+        expect(page.locator("#replay-still text")).to_have_text("siding")
+        downs = []
+        for t, place in ((0, "main 60"), (5, "siding 30"), (10, "main 136")):  # 60 m + 8 m/s × t
+            page.get_by_role("slider").fill(str(t))
+            expect(page.locator("#replay-close-up")).to_have_attribute("aria-label", f"a at {place} m, gap –")
+            downs.append(centre(page.locator("#replay-track"), "0072b2")[1])
+        assert downs[2] == pytest.approx(downs[0], abs=3)
+        assert downs[1] < downs[0] - 20
 
 
 def test_without_script_a_still_picture_stands_in(browser, report):

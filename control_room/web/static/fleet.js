@@ -1,7 +1,7 @@
 // The table of vehicles. Rows are made once and updated in place, so that focus and ticks stay.
 
 import { byId, element, setText } from "./dom.js";
-import { colourOf, fixed, known, metres } from "./track.js";
+import { colourOf, fixed, known, metres, whereabouts } from "./track.js";
 
 const LOW_CHARGE = 0.15; // assumed
 const COLUMNS = [...document.querySelectorAll("#fleet thead [data-key]")];
@@ -11,15 +11,17 @@ const boxes = () => [...rows.values()].map((row) => row.box);
 
 export const ticked = () => [...rows].filter(([, row]) => row.box.checked).map(([name]) => name);
 
-export function buildFleet(names) {
+/** The rows keep their order, which at junctions is not the order on the track. So there a column tells the place. */
+export function buildFleet(names, junctions) {
   rows.clear();
+  COLUMNS.find(({ dataset }) => dataset.key === "place").hidden = !junctions;
   const lines = names.map((name, index) => {
     const box = element("input", { type: "checkbox", checked: true });
     const swatch = element("i", { className: "swatch" });
     swatch.style.background = colourOf(index);
     const cells = {};
-    for (const { dataset, className, textContent } of COLUMNS) {
-      cells[dataset.key] = element("td", { className });
+    for (const { dataset, className, textContent, hidden } of COLUMNS) {
+      cells[dataset.key] = element("td", { className, hidden });
       Object.assign(cells[dataset.key].dataset, { key: dataset.key, label: textContent });
     }
     rows.set(name, { box, cells });
@@ -41,6 +43,7 @@ export function showFleet(vehicles, reports, staleLink) {
       setText(cells[key], text);
       if (cells[key].dataset.tone !== tone) cells[key].dataset.tone = tone;
     };
+    show("place", v.legs ? whereabouts(v) : "–");
     show("speed", known(v.speed) ? `${fixed(v.speed, 2)} m/s` : "–");
     show("gap", metres(v.gap), known(v.gap) && v.gap <= 0 ? "alarm" : "");
     show("safe_gap", metres(v.safe_gap));

@@ -6,7 +6,7 @@ import { byId, offer, setText } from "./dom.js";
 import { buildFleet, showFleet } from "./fleet.js";
 import { fetchLayout, follow } from "./link.js";
 import { extendLog, forgetLog } from "./log.js";
-import { clock, colourOf, drawCloseUp, drawTrack, fixed, lineUp, stretches } from "./track.js";
+import { clock, colourOf, drawCloseUp, drawTrack, fixed, lineUp, locate, stretches } from "./track.js";
 
 let state = null; // the newest that had a truth
 let heard = 0; // when that truth came, by this browser's clock
@@ -47,7 +47,7 @@ async function loadLayout(session) {
   if (!fetched || session !== state.truth.session) return;
   layout = fetched;
   const names = layout.vehicles.map((vehicle) => vehicle.name);
-  buildFleet(names);
+  buildFleet(names, layout.ways.length > 0);
   offerNames(layout);
   offer(byId("focus"), names);
   redraw();
@@ -85,15 +85,16 @@ function showFigures({ name, t, duration, tick, late_ticks, collisions }) {
 
 function showVehicles({ truth, reports }) {
   const rows = new Map(truth.vehicles.map((row) => [row.vehicle, row]));
-  const vehicles = layout.vehicles.map(({ name, length }, index) => ({
+  const fleet = layout.vehicles.map(({ name, length }, index) => ({
     ...rows.get(name),
     vehicle: name,
     length,
     colour: colourOf(index),
   }));
+  const vehicles = locate(fleet, layout);
   const [live, dead] = [truth.live_sections, truth.dead_sections].map((sections) => stretches(sections, layout));
   drawTrack(byId("track"), layout, { vehicles, live, dead });
-  const order = lineUp(vehicles, layout.lines[0], head);
+  const order = lineUp(vehicles, layout, head);
   head = order[0]?.vehicle;
   const focus = byId("focus").value;
   const shown = drawCloseUp(byId("close-up"), order, focus);
