@@ -87,6 +87,15 @@ def test_the_programme_finds_the_optimum_of_a_simulated_cost(changes, force):
     assert programme.solve(start, np.zeros(3), outlook).ravel() == pytest.approx(best.x, abs=1e-4)
 
 
+def test_a_held_last_move_is_the_least_squares_answer_for_one_mass():
+    a, b = discretise(Masses(np.array([1e7]), np.zeros(0), np.zeros(0)), 20.0)  # 2 m/s for each MN
+    parameters = Mpc(horizon=3, moves=1, tail="held")
+    programme = Programme(a, b, np.array([1e7]), np.array([True]), np.array([np.inf]), parameters)
+    outlook = Outlook(np.full(3, 11.0), np.zeros((3, 1)), np.array([[-1.0]]), np.array([[1.0]]))
+    effort = programme.solve(np.array([10.0]), np.zeros(1), outlook)[0, 0]
+    assert effort == pytest.approx(60 * (2 + 4 + 6) / (60 * (4 + 16 + 36) + 10 * 3), abs=1e-5)
+
+
 def test_limits_that_cannot_be_met_give_way():
     programme, outlook, _, _ = problem(speed=2.0, max_coupler_force=1e4)
     moves = programme.solve(np.array([15.0, 15.0, 15.0, 1.0, -1.0]), np.zeros(3), outlook)

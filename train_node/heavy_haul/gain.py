@@ -18,7 +18,7 @@ def stable_gain(a: Array, b: Array, q: Array, r: Array) -> Array:
     try:
         with np.errstate(over="raise", invalid="raise"):
             cost = _riccati(a, b, q, r)
-            gain: Array = np.linalg.solve(np.diag(r) + b.T @ cost @ b, b.T @ cost @ a)
+            gain = np.asarray(np.linalg.solve(np.diag(r) + b.T @ cost @ b, b.T @ cost @ a), np.float64)
             radius = float(np.abs(np.linalg.eigvals(a - b @ gain)).max())
     except (np.linalg.LinAlgError, FloatingPointError) as error:
         raise NoStableGain(f"the Riccati equation has no solution ({error})") from error

@@ -27,7 +27,8 @@ def virtual_cars(chain: Chain, fences: Fences) -> Masses:
     centres = (np.array(fences) + np.array((*fences[1:], chain.count)) - 1) / 2.0
 
     def summed(values: Array) -> Array:
-        return np.diff(np.interp(centres, np.arange(chain.count), np.append(0.0, np.cumsum(values))))
+        running: Array = np.interp(centres, np.arange(chain.count), np.append(0.0, np.cumsum(values)))
+        return running[1:] - running[:-1]
 
     stiffness = 1.0 / summed(1.0 / chain.stiffness)
     # The damping that dissipates as much in slow motion: d/n for n equal couplers, and finite if one has none.

@@ -95,7 +95,7 @@ class Regulator:
         if self._parameters.fence or self._parameters.adaptive:
             groups = [np.isin(cars, span) for span in spans(fences, chain.count)]
         members = np.array(groups).T & obeying[:, None]
-        return members[:, members.any(0)].astype(float)
+        return np.array(members[:, members.any(0)], np.float64)
 
     def _regulate(self, now: Situation, spread: Array, gain: Array) -> Array:
         chain = self._chain

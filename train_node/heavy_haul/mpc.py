@@ -109,9 +109,10 @@ class RecedingHorizon:
                 aim = min(wanted, now.reference.limit(position, position + run + period * reached))
                 reached = min(max(aim, slowest), fastest)
             speeds.append(aim)
-            if index < moves:
+            if index < self._parameters.loaded_periods:
                 samples = [chain.loads(position + at * run, run / period) for at in LOAD_SAMPLES]
                 loads.append(sum(samples) / len(samples) + drag)
+            if index < moves:
                 bounds.append(chain.bounds(run / period, now.obeying))
             position, speed = position + run, reached
         lower, upper = self._sums(np.array(bounds)).swapaxes(0, 1)

@@ -76,12 +76,18 @@ class Mpc(OpenLoop):
     fence: int = parameter(10, 1, 10_000)
     horizon: int = parameter(8, 1, 60)
     moves: int = parameter(6, 1, 60)
+    tail: str = option("balanced", "held")  # after the last move, each effort equals its load or stays
     period: float = parameter(20.0, 1.0, 60.0, "s")
     force_weight: float = parameter(10.0, 0.0, 1e6)
     speed_weight: float = parameter(60.0, 1e-6, 1e6)
     effort_weight: float = parameter(10.0, 1e-6, 1e6)
     max_coupler_force: float = parameter(2e6, 1e4, 1e8, "N")
     max_iterations: int = parameter(60, 1, 1000)  # a node has no clock, so this is its deadline; assumed
+
+    @property
+    def loaded_periods(self) -> int:
+        """Those in which the efforts do not simply cancel the loads."""
+        return self.horizon if self.tail == "held" else self.moves
 
     def check(self, consist: Consist) -> None:
         if self.moves > self.horizon:

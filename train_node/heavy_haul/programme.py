@@ -2,7 +2,8 @@
 
     minimise  Σ horizon [K_f·Σ f² + K_v·Σ (v − v_r)²] + Σ moves K_e·[Σ locomotives u² + K_b·Σ wagons u²]
 
-After the last move each effort equals its load, as in the paper's eq. 9. The bounds and rates of efforts are hard.
+After the last move each effort equals its load, as in the paper's eq. 9, or with `tail: held` it stays.
+The bounds and rates of efforts are hard.
 The limits on mean speed and coupler force hold at the end of each move, and give way at a price if they must.
 """
 
@@ -26,7 +27,7 @@ class Unsolved(ArithmeticError):
 
 @dataclass(slots=True)
 class Outlook:
-    """The arrays but `speeds` have a row for each move and a column for each mass."""
+    """The bounds have a row for each move, `loads` for each loaded period, and both a column for each mass."""
 
     speeds: Array  # the reference at the end of each period of the horizon
     loads: Array
@@ -42,12 +43,16 @@ class Programme:
         states, n = b.shape
         self._parameters, self._a, self._n, self._changes = parameters, a, n, changes
         horizon, moves = parameters.horizon, parameters.moves
-        response, pulse = np.zeros((horizon, states, moves, n)), b
+        response, pulse = np.zeros((horizon, states, horizon, n)), b
         for lag in range(horizon):
-            for move in range(min(moves, horizon - lag)):
+            for move in range(horizon - lag):
                 response[move + lag, :, move] = pulse
             pulse = a @ pulse
-        self._response = response.reshape(horizon, states, moves * n)
+        loaded = parameters.loaded_periods
+        self._load_response = -response[:, :, :loaded].reshape(horizon, states, loaded * n)
+        response[:, :, moves - 1] = response[:, :, moves - 1 : loaded].sum(axis=2)
+        self._response = response[:, :, :moves].reshape(horizon, states, moves * n)
+        held = np.append(np.ones(moves - 1), loaded - moves + 1)
         q = np.repeat([parameters.speed_weight, parameters.force_weight], [n, n - 1])
         r = parameters.effort_weight * np.where(locomotive, 1.0, parameters.braking_penalty)
         scale = max(parameters.speed_weight, parameters.force_weight, parameters.effort_weight)
@@ -57,7 +62,7 @@ class Programme:
         # The unknowns are the efforts, then each move's excess of speed, then its excess of force.
         size = moves * (n + 2)
         self._hessian = np.asfortranarray(np.eye(size))
-        self._hessian[: moves * n, : moves * n] = self._weighted @ flat + np.diag(np.tile(r / scale, moves))
+        self._hessian[: moves * n, : moves * n] = self._weighted @ flat + np.diag(np.kron(held, r / scale))
         excess = np.eye(2 * moves)
         self._speed_rows = np.hstack([self._shares @ self._response[:moves, :n], -excess[:moves]])
         self._force_rows = self._response[:moves, n:].reshape(-1, moves * n)
@@ -66,7 +71,7 @@ class Programme:
     def solve(self, state: Array, last: Array, outlook: Outlook) -> Array:
         """The efforts of each move, after `last`. Raises Unsolved."""
         n, moves, limit = self._n, self._parameters.moves, self._parameters.max_coupler_force / MN
-        free = -self._response @ outlook.loads.ravel()
+        free = self._load_response @ outlook.loads.ravel()
         for row in free:
             state = self._a @ state
             row += state
