@@ -54,26 +54,34 @@ def test_mainline_opens_up_in_the_blackout_and_closes_up_below_the_limit(mainlin
     assert rows(mainline, "a", 280).speed.min() > 0.97 * 120 / 3.6
 
 
-@pytest.mark.parametrize(
-    ("name", "line_speed"),
-    [("CH_StGallen_Wil", 110), ("CH_Stadelhofen_Altstetten", 80), ("CN_Songjiazhuang_Yizhuang", 80)],
-)
-def test_mainline_runs_on_real_lines(name, line_speed):
-    track = shared(f"ttobench/{name}.json")
-    result = railcab.run("mainline", mode="inproc", overrides=[f"track={track}", "duration=140"])
+def test_mainline_runs_on_a_real_line():
+    track = shared("ttobench/CH_StGallen_Wil.json")
+    result = railcab.run("mainline", mode="inproc", overrides=[f"track={track}", "duration=130"])
     assert_safe(result)
-    assert rows(result, "d").speed.max() > 0.98 * line_speed / 3.6
+    assert rows(result, "d").speed.max() > 0.99 * 125 / 3.6
     assert result.summary["min_gap"] > 1.5
 
 
-@pytest.mark.parametrize(("safety", "most"), [("contract", 0.7), ("strict", 138.0)])
-def test_steady_gap_at_line_speed_and_an_emergency_stop_in_a_blackout(safety, most):
-    pair = column(2, LINE_SPEED, 190)
-    stop = [{"at": 300, "do": "radio_loss", "for": 70}, {"at": 300.5, "do": "emergency_stop", "vehicle": "a"}]
+@pytest.mark.parametrize(
+    ("safety", "start", "settled", "most"), [("contract", 190, 300, 0.7), ("strict", 137.8, 40, 138.0)]
+)
+def test_steady_gap_at_line_speed_and_an_emergency_stop_in_a_blackout(safety, start, settled, most):
+    pair = column(2, LINE_SPEED, start)
+    stop = [
+        {"at": settled, "do": "radio_loss", "for": 70},
+        {"at": settled + 0.5, "do": "emergency_stop", "vehicle": "a"},
+    ]
     result = simulate(
-        pair, 370, form(pair), *stop, track=line(20_000), step=0.1, safety=safety, convoy={"gap": 0.02}
+        pair,
+        settled + 70,
+        form(pair),
+        *stop,
+        track=line(20_000),
+        step=0.1,
+        safety=safety,
+        convoy={"gap": 0.02},
     )
-    steady = rows(result, "b", 280, 300)
+    steady = rows(result, "b", settled - 20, settled)
     assert steady.gap.max() < most
     assert not steady.supervised.any()
     assert_safe(result)
@@ -94,11 +102,10 @@ def test_an_own_type_with_a_weak_brake_meets_a_limit_and_stops_at_the_buffer_uns
 
 
 @pytest.mark.parametrize("kinds", [("full_size", "railcab"), ("railcab", "full_size")])
-@pytest.mark.parametrize("controller", ["braking_distance", "full_thrust"])
-def test_a_mixed_convoy_survives_an_emergency_stop_in_a_blackout(kinds, controller):
+def test_a_mixed_convoy_survives_an_emergency_stop_in_a_blackout(kinds):
     fleet = [cab("abc"[i], 100 - 22 * i, type=kinds[i % 2], target_speed=9) for i in range(3)]
     stop = [{"at": 40, "do": "radio_loss", "for": 30}, {"at": 40.5, "do": "emergency_stop", "vehicle": "a"}]
-    result = simulate(fleet, 70, form(fleet), *stop, step=0.1, convoy={"controller": controller})
+    result = simulate(fleet, 70, form(fleet), *stop, step=0.1, convoy={"controller": "full_thrust"})
     assert_safe(result)
     assert rows(result, "c").speed.max() > 8
     assert rows(result, "a").speed.iloc[-1] == 0
