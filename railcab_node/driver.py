@@ -58,6 +58,7 @@ class Driver:
         self.lag = 0.0
         self.reference: float | None = None  # the speed of the plan or the profile
         self.pacer = Pacer(setup)
+        self.held_back = False  # the profile wants harder braking than a promise allows
         self._commanded = 0.0
         self._measured = 0.0
         self._last_speed = (NEVER, 0.0)  # with its tick
@@ -104,8 +105,9 @@ class Driver:
         # A profile is as rough as it was written. Cruise control then only keeps the limits of the line.
         gentle = profile is None and self.followed(heard) and not self.in_tow()
         wanted = self.cruise.acceleration(own, target, most, gentle, plan)
-        if profile is not None:
-            wanted = min(wanted, self.pacer.acceleration(profile, tick, own.speed))
+        paced = math.inf if profile is None else self.pacer.acceleration(profile, tick, own.speed)
+        self.held_back = paced < -self._guard.supervisor.hardest
+        wanted = min(wanted, paced)
         if self._setup.traffic:
             wanted = min(wanted, self._giving_way.cap(tick))
         self.lag = 0.0

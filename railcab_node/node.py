@@ -114,7 +114,7 @@ class Cab:
             wanted = wanted if cap is None or wanted < cap else cap
         # A promise is renewed just before a beacon, so that the watchdog has it when it is sent.
         renew = (tick + 1) % self._period == 0 and status == "ok" and not self.orders.stop
-        permit = guard.permit(tick, wanted, renew)
+        permit = guard.permit(tick, wanted, renew and not driver.held_back)
         drive.demand(permit, self.own.speed, status not in ("drive_fault", "encoder_fault"))
         driver.commanded(drive.acceleration)
         return Command(

@@ -4,6 +4,7 @@ from bisect import bisect_right
 
 from railcab_core.commissioning import CabSetup
 from railcab_core.radio import NEVER, Order
+from railcab_core.safety.guard import BRAKE_SLACK
 from railcab_core.speed_profile import Braking, SpeedProfile
 
 # All assumed.
@@ -23,6 +24,7 @@ class Pacer:
         self._delay = cab.actuator_delay
         self._gain = min(SPEED_GAIN, DELAY_MARGIN / (self._delay + self._step))
         self._catch_up = CATCH_UP_SHARE * cab.brake_deceleration
+        self._motor_braking = cab.max_thrust / cab.mass
         self._overruled = NEVER
 
     def on_order(self, order: Order) -> None:
@@ -44,9 +46,13 @@ class Pacer:
 
     def acceleration(self, profile: SpeedProfile, tick: int, speed: float) -> float:
         if isinstance(profile, Braking):
+            # Beyond the motor, the mechanical brake sets the deceleration, and it lets a little pass.
+            hardest = profile.deceleration + (
+                BRAKE_SLACK if profile.deceleration > self._motor_braking else 0.0
+            )
             if profile.end_speed <= 0.0:
-                return -profile.deceleration
-            return min(self._catch_up, max(-profile.deceleration, self._gain * (profile.end_speed - speed)))
+                return -hardest
+            return min(self._catch_up, max(-hardest, self._gain * (profile.end_speed - speed)))
         now = (tick - profile.start) * self._step
         # The slope is that of the tick during which this command will act.
         begin, end = profile.speed(now + self._delay), profile.speed(now + self._delay + self._step)

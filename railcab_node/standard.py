@@ -40,9 +40,8 @@ def spacing_error(situation: "Situation", policy: float, rate: float) -> float:
 
 def resting(situation: "Situation", error: float) -> bool:
     s = situation
-    return (
-        s.speed < CREEP and s.ahead_speed < 5 * CREEP and s.ahead_acceleration <= 0.0 and error < REST_SLACK
-    )
+    slack = REST_SLACK * (2.0 if s.speed <= 0.0 else 1.0)  # so that noise does not start it again
+    return s.speed < CREEP and s.ahead_speed < 5 * CREEP and s.ahead_acceleration <= 0.0 and error < slack
 
 
 @dataclass(slots=True)
