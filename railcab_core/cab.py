@@ -1,13 +1,14 @@
 """A cab's data sheet. "Paper" is Henke and others, Convoy Operation of Linear Motor Driven Railway Vehicles."""
 
 from dataclasses import dataclass
+from typing import Final
 
-GRAVITY = 9.81  # m/s²
+GRAVITY: Final = 9.81  # m/s²
 
 # Four vehicles half a length apart average 0.62 of lone drag in the wind tunnel. The leader is taken to
 # keep all of its drag, so each follower keeps (4·0.62 − 1)/3 = 0.49. The shape of the fade is assumed.
-SLIPSTREAM_SAVING = 0.65
-SLIPSTREAM_FADE = 1.77  # vehicle lengths at which the saving has halved
+SLIPSTREAM_SAVING: Final = 0.65
+SLIPSTREAM_FADE: Final = 1.77  # vehicle lengths at which the saving has halved
 
 
 @dataclass(frozen=True, slots=True)

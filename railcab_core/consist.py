@@ -5,11 +5,12 @@ m·dv/dt = u + f_ahead − f − m·(c₀ + c₁·v + c₂·v²) − m·g·(grad
 
 import math
 from dataclasses import dataclass, replace
+from typing import Final
 
 from railcab_core.stock import Stock
 
-REAR = ".rear"  # after a train's id, names the radio node of its rear locomotives
-EFFORT_POINTS = 100  # intervals in the traction curve of a mixed set of locomotives
+REAR: Final = ".rear"  # after a train's id, names the radio node of its rear locomotives
+EFFORT_POINTS: Final = 100  # intervals in the traction curve of a mixed set of locomotives
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,14 +5,16 @@
 The constants are assumed.
 """
 
+from typing import Final
+
 from railcab_core.cab import CabType
 
-WAVELENGTH = 0.2  # m, twice the pole pitch: metres a second per hertz
-MAX_STATOR_CURRENT = 100.0  # A
-MIN_STATOR_CURRENT = 20.0  # A
-MAX_STATOR_FREQUENCY = 400.0  # Hz
-SECTION_RESISTANCE = 0.03  # Ω, all phases together
-SYNCHRONISM_TOLERANCE = 0.2  # Hz by which the two fields may differ and still pull
+WAVELENGTH: Final = 0.2  # m, twice the pole pitch: metres a second per hertz
+MAX_STATOR_CURRENT: Final = 100.0  # A
+MIN_STATOR_CURRENT: Final = 20.0  # A
+MAX_STATOR_FREQUENCY: Final = 400.0  # Hz
+SECTION_RESISTANCE: Final = 0.03  # Ω, all phases together
+SYNCHRONISM_TOLERANCE: Final = 0.2  # Hz by which the two fields may differ and still pull
 
 
 def thrust_constant(cab: CabType) -> float:

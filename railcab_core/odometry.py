@@ -3,11 +3,13 @@
 The encoder is not believed while its count contradicts its own speed, or its speed the accelerometer.
 """
 
+from typing import Final
+
 from railcab_core.cab import CabType
 from railcab_core.plant import Encoder, Readings
 
-SUSPICION = 1.0  # s for which an encoder must pass again before it is believed; assumed
-SLOPE_SWING = 2.5  # m/s² between the steepest climb and descent that a track can have
+SUSPICION: Final = 1.0  # s for which an encoder must pass again before it is believed; assumed
+SLOPE_SWING: Final = 2.5  # m/s² between the steepest climb and descent that a track can have
 
 
 class Odometry:

@@ -1,11 +1,11 @@
 """The plant link: what the world tells a node each tick, and what the node answers. All floats are finite."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Final, Literal, Protocol
 
 from railcab_core.radio import Message, Promise, Role, Source, StatorSetting
 
-FULL_BRAKE = -100.0  # a ceiling that no brake can reach, so it applies with all its force
+FULL_BRAKE: Final = -100.0  # a ceiling that no brake can reach, so it applies with all its force
 
 # For each merge, the passages granted so far, as counts from the main line and from the branch in turn.
 # The interlocking holds them, so they outlive a restart of the track controller.

@@ -3,12 +3,13 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import Final
 
 from railcab_core.radio import CONTROL_ROOM, NEVER, Message, Order, Profile, ProfileRequest, Waypoint
 
-AT_REST = 0.1  # m/s
-CATCH_UP_TIME = 40.0  # s; assumed
-MOST_CATCH_UP = 0.15  # of the planned speed; assumed
+AT_REST: Final = 0.1  # m/s
+CATCH_UP_TIME: Final = 40.0  # s; assumed
+MOST_CATCH_UP: Final = 0.15  # of the planned speed; assumed
 
 
 @dataclass(slots=True)

@@ -9,13 +9,13 @@ Rules that make loss, delay, duplication and restarts harmless:
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
-TRACK = "track"
-CONTROL_ROOM = "control_room"
-NEVER = -1  # the stamp of something that has not happened
-PROFILE_PIECE = 5  # waypoints in one message, which fits a modem's frame
-MOST_LEADS = 3  # in one grant, likewise
+TRACK: Final = "track"
+CONTROL_ROOM: Final = "control_room"
+NEVER: Final = -1  # the stamp of something that has not happened
+PROFILE_PIECE: Final = 5  # waypoints in one message, which fits a modem's frame
+MOST_LEADS: Final = 3  # in one grant, likewise
 
 Role = Literal["none", "front", "rear"]
 Source = Literal["radio", "radar", "infrared", "ultrasonic"]

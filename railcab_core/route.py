@@ -8,10 +8,11 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from typing import Final
 
 from railcab_core.track import SECTION_LENGTH, Track
 
-SIGHT_CELL = 2.0  # m; how far a beam reaches is worked out once for each cell of this length
+SIGHT_CELL: Final = 2.0  # m; how far a beam reaches is worked out once for each cell of this length
 
 
 class Route:

@@ -1,11 +1,12 @@
 """The track as data: a main line, and branches that leave it or join it."""
 
 from dataclasses import dataclass
+from typing import Final
 
-SECTION_LENGTH = 6.0  # m of stator switched as one; Henke and others
-REFERENCE_SPACING = 30.0  # m between the reference points that correct the encoder; assumed
-FOULING = 14.0  # m in which a curve of 63 m radius draws a cab's width away from a straight; assumed
-MAIN = "main"
+SECTION_LENGTH: Final = 6.0  # m of stator switched as one; Henke and others
+REFERENCE_SPACING: Final = 30.0  # m between the reference points that correct the encoder; assumed
+FOULING: Final = 14.0  # m in which a curve of 63 m radius draws a cab's width away from a straight; assumed
+MAIN: Final = "main"
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,13 +8,14 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Final
 
 from railcab_core.commissioning import Placement
 from railcab_core.network import Edge, Junction, Network, Passage
 from railcab_core.plant import Locks
 from railcab_core.radio import Lead
 
-SAME_LAP = 1e-3  # m; offsets that differ by rounding alone
+SAME_LAP: Final = 1e-3  # m; offsets that differ by rounding alone
 
 
 class Traffic:

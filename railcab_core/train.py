@@ -1,19 +1,20 @@
 """A train's data sheet, and the built-in trains."""
 
 from dataclasses import dataclass, replace
+from typing import Final
 
 from railcab_core.cab import GRAVITY, CabType
 from railcab_core.consist import Consist
 from railcab_core.heavy_haul import CHOU_XIA, ZHANG_ZHUAN
 from railcab_core.stock import Stock
 
-MAX_WIND = 30.0  # m/s either way, for which the supervisor allows
-SERVICE_SHARE = 0.6  # of the emergency deceleration, for ordinary braking; assumed
-SHORTEST = 1.0  # m, taken for a train that its file gives as a point
-HAUL_SPEED = 80 / 3.6  # a long train's top speed; assumed
-HAUL_EFFICIENCY = 0.85  # of its electric locomotives; assumed
-HAUL_BRAKING = 0.9  # m/s², its emergency deceleration if its brakes can give as much; assumed
-CAB_EFFICIENCY = 0.8  # assumed; the simulated motor gives about this at half thrust and speed
+MAX_WIND: Final = 30.0  # m/s either way, for which the supervisor allows
+SERVICE_SHARE: Final = 0.6  # of the emergency deceleration, for ordinary braking; assumed
+SHORTEST: Final = 1.0  # m, taken for a train that its file gives as a point
+HAUL_SPEED: Final = 80 / 3.6  # a long train's top speed; assumed
+HAUL_EFFICIENCY: Final = 0.85  # of its electric locomotives; assumed
+HAUL_BRAKING: Final = 0.9  # m/s², its emergency deceleration if its brakes can give as much; assumed
+CAB_EFFICIENCY: Final = 0.8  # assumed; the simulated motor gives about this at half thrust and speed
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Final
 
 from railcab_core.approach import stop_within
 from railcab_core.cab import CabType
@@ -13,18 +14,20 @@ from railcab_core.stock import Stock
 from railcab_core.train import cab_stock
 
 # All assumed, for the test cab. `rate_scale` and `nearby` fit them to other types.
-SPEED_GAIN = 1.0  # 1/s
-SERVICE_DECELERATION = 0.8  # what the motor alone can do
-CONVOY_ACCELERATION = 0.5  # either way: within the softest promise, and followers keep some thrust in hand
-CONVOY_THRUST_SHARE = 0.7
-CONVOY_JERK = 0.8  # m/s³
-PLANNED_DECELERATION = 0.35
-SETTLING_TIME = 4.0  # s by which a lower limit is reached early
-BUFFER_CLEARANCE = 1.0  # m
-NEARBY = 50.0  # m within which a follower is worth driving gently for
-WAITING_GAIN = 0.15  # m/s below the limit for each metre by which the follower is behind its place ...
-WAITING_SLACK = 1.0  # ... beyond this many
-WAITING_SHARE = 0.04  # at most, of the limit's excess over the test cab's top speed
+SPEED_GAIN: Final = 1.0  # 1/s
+SERVICE_DECELERATION: Final = 0.8  # what the motor alone can do
+CONVOY_ACCELERATION: Final = (
+    0.5  # either way: within the softest promise, and followers keep some thrust in hand
+)
+CONVOY_THRUST_SHARE: Final = 0.7
+CONVOY_JERK: Final = 0.8  # m/s³
+PLANNED_DECELERATION: Final = 0.35
+SETTLING_TIME: Final = 4.0  # s by which a lower limit is reached early
+BUFFER_CLEARANCE: Final = 1.0  # m
+NEARBY: Final = 50.0  # m within which a follower is worth driving gently for
+WAITING_GAIN: Final = 0.15  # m/s below the limit for each metre by which the follower is behind its place ...
+WAITING_SLACK: Final = 1.0  # ... beyond this many
+WAITING_SHARE: Final = 0.04  # at most, of the limit's excess over the test cab's top speed
 _TEST_CAB = CabType()
 
 

@@ -1,6 +1,7 @@
 """From an acceleration to thrust, and the cab's part in setting the stator under it."""
 
 from collections.abc import Mapping
+from typing import Final
 
 from railcab_core.cab import GRAVITY
 from railcab_core.commissioning import CabSetup
@@ -12,11 +13,11 @@ from railcab_core.route import Route
 from railcab_core.safety.guard import Permit
 from railcab_node.operating_point import assign, state_need
 
-SMOOTHING = 0.5  # s over which thrust is averaged, so that sensor noise does not swing the stator
-PEAK_MEMORY = 2.0  # s
-CURRENT_DEADBAND = 2.0  # A; smaller changes are not worth the risk of a missed announcement
-FREQUENCY_DEADBAND = 1.0  # Hz
-BRAKE_RESERVE = 0.5  # share of the brake that may be needed against a wrong thrust
+SMOOTHING: Final = 0.5  # s over which thrust is averaged, so that sensor noise does not swing the stator
+PEAK_MEMORY: Final = 2.0  # s
+CURRENT_DEADBAND: Final = 2.0  # A; smaller changes are not worth the risk of a missed announcement
+FREQUENCY_DEADBAND: Final = 1.0  # Hz
+BRAKE_RESERVE: Final = 0.5  # share of the brake that may be needed against a wrong thrust
 
 
 class Drive:

@@ -6,6 +6,7 @@ follower first coasts, while that follower, hearing of the failure, drops back.
 
 import math
 from dataclasses import dataclass
+from typing import Final
 
 from railcab_core.commissioning import CabSetup
 from railcab_core.failure import controller_note
@@ -22,11 +23,11 @@ from railcab_node.giving_way import GivingWay
 from railcab_node.pacing import Pacer
 
 # All assumed.
-LOOSE_GAP = 2.0  # m kept behind a stranger or a failed cab, plus ...
-LOOSE_HEADWAY = 0.6  # ... this many seconds
-DROP_BACK_TIME = 8.0  # s that a failed cab waits for its follower at most
-STOP_TOLERANCE = 2.0  # m
-HOLD = -0.3  # m/s²: keeps the brake on at rest
+LOOSE_GAP: Final = 2.0  # m kept behind a stranger or a failed cab, plus ...
+LOOSE_HEADWAY: Final = 0.6  # ... this many seconds
+DROP_BACK_TIME: Final = 8.0  # s that a failed cab waits for its follower at most
+STOP_TOLERANCE: Final = 2.0  # m
+HOLD: Final = -0.3  # m/s²: keeps the brake on at rest
 
 
 @dataclass(slots=True)

@@ -5,6 +5,8 @@ A source is left at once when it fails, but taken up only after it has worked fo
 distance thresholds have hysteresis: so hand-overs do not chatter.
 """
 
+from typing import Final
+
 from railcab_core.cab import RangeSensor
 from railcab_core.commissioning import CabSetup
 from railcab_core.odometry import Odometry
@@ -18,13 +20,13 @@ RANKING: tuple[tuple[Source, ...], ...] = (
     ("infrared", "ultrasonic", "radar", "radio"),
     ("radio", "radar", "infrared", "ultrasonic"),
 )
-HYSTERESIS = 1.1
-ULTRASONIC_SHARE = 0.85  # of its range, leaving room for the hysteresis
+HYSTERESIS: Final = 1.1
+ULTRASONIC_SHARE: Final = 0.85  # of its range, leaving room for the hysteresis
 PROBATION: dict[Source, float] = {"radio": 2.0, "radar": 0.5, "infrared": 0.5, "ultrasonic": 0.5}  # s
 
 # Spectral density, in m²/s³, of the acceleration ahead that the filter is not told about.
-SURPRISE_WITH_RADIO = 0.0007
-SURPRISE_WITHOUT = 0.05
+SURPRISE_WITH_RADIO: Final = 0.0007
+SURPRISE_WITHOUT: Final = 0.05
 
 
 class GapEstimator:

@@ -1,6 +1,7 @@
 """Driving towards a junction, where the cab will fall in behind a vehicle that its sensors cannot see yet."""
 
 import math
+from typing import Final
 
 from railcab_core.approach import stop_within
 from railcab_core.commissioning import CabSetup
@@ -11,7 +12,7 @@ from railcab_core.safety.spacing import Spacing
 from railcab_node.controllers import BrakingDistance, Situation
 from railcab_node.cruise import SPEED_GAIN, Cruise
 
-CLEARANCE = 0.5  # m short of a fouling zone; assumed
+CLEARANCE: Final = 0.5  # m short of a fouling zone; assumed
 
 
 class GivingWay:

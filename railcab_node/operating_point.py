@@ -1,6 +1,7 @@
 """Operating-point assignment: thrust first, power second, losses third."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from railcab_core.cab import CabType
 from railcab_core.motor import (
@@ -14,12 +15,12 @@ from railcab_core.motor import (
 from railcab_core.radio import StatorNeed, StatorSetting
 
 # All assumed.
-THRUST_RESERVE = 0.4  # of full thrust, because a new setting takes most of a second to arrive
-SETTING_AGE = 0.8  # s from a need to the middle of the time for which its setting applies
-LIVE_SECTIONS_PER_CAB = 2.0
-FULL_CHARGE = 0.95  # a cab asks only for its auxiliary load from here up ...
-LOW_CHARGE = 0.45  # ... and for all the power it can take from here down
-IDLE_THRUST = 0.01  # of full thrust; below it, no frequency would carry much power
+THRUST_RESERVE: Final = 0.4  # of full thrust, because a new setting takes most of a second to arrive
+SETTING_AGE: Final = 0.8  # s from a need to the middle of the time for which its setting applies
+LIVE_SECTIONS_PER_CAB: Final = 2.0
+FULL_CHARGE: Final = 0.95  # a cab asks only for its auxiliary load from here up ...
+LOW_CHARGE: Final = 0.45  # ... and for all the power it can take from here down
+IDLE_THRUST: Final = 0.01  # of full thrust; below it, no frequency would carry much power
 
 
 def power_demand(cab: CabType, charge: float) -> float:

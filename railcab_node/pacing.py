@@ -1,6 +1,7 @@
 """Driving by a speed profile: its acceleration is fed forward, and a speed loop removes what is left."""
 
 from bisect import bisect_right
+from typing import Final
 
 from railcab_core.commissioning import CabSetup
 from railcab_core.radio import NEVER, Order
@@ -8,11 +9,13 @@ from railcab_core.safety.guard import BRAKE_SLACK
 from railcab_core.speed_profile import Braking, SpeedProfile
 
 # All assumed.
-SPEED_GAIN = 1.0  # 1/s
-DELAY_MARGIN = 0.4  # the most gain times delay; the loop would be unstable at π/2
-CATCH_UP_SHARE = 0.2  # of the emergency deceleration, either way, to get on to a profile: within any promise
-HOLD = -0.3  # m/s²: keeps the brake on at rest
-AT_REST = 0.01  # m/s
+SPEED_GAIN: Final = 1.0  # 1/s
+DELAY_MARGIN: Final = 0.4  # the most gain times delay; the loop would be unstable at π/2
+CATCH_UP_SHARE: Final = (
+    0.2  # of the emergency deceleration, either way, to get on to a profile: within any promise
+)
+HOLD: Final = -0.3  # m/s²: keeps the brake on at rest
+AT_REST: Final = 0.01  # m/s
 
 
 class Pacer:

@@ -8,12 +8,9 @@ rest stays so, and a law that needs the radio gives way to ACC when it has none.
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from railcab_core.parameters import parameter
-
-if TYPE_CHECKING:  # that module lists these controllers
-    from railcab_node.controllers import Situation
+from railcab_node.situation import Situation
 
 # All assumed.
 CLOSING_SHARE = 0.2  # of the emergency deceleration, with which a closing speed is planned to be shed
@@ -23,7 +20,7 @@ CREEP = 0.02  # m/s
 HOLD = -0.3  # m/s²
 
 
-def spacing_error(situation: "Situation", policy: float, rate: float) -> float:
+def spacing_error(situation: Situation, policy: float, rate: float) -> float:
     """d − policy, for a law that closes up at `rate` m/s for each metre of it.
 
     A linear law would close a long gap faster than it can brake, so the error is cut to what it can shed.
@@ -38,7 +35,7 @@ def spacing_error(situation: "Situation", policy: float, rate: float) -> float:
     return min(error, closing / rate)
 
 
-def resting(situation: "Situation", error: float) -> bool:
+def resting(situation: Situation, error: float) -> bool:
     s = situation
     slack = REST_SLACK * (2.0 if s.speed <= 0.0 else 1.0)  # so that noise does not start it again
     return s.speed < CREEP and s.ahead_speed < 5 * CREEP and s.ahead_acceleration <= 0.0 and error < slack
@@ -52,7 +49,7 @@ class Acc:
     gain: float = parameter(0.1, 1e-6, 100.0)  # λ, in 1/s
     standstill_gap: float = parameter(2.0, 0.0, 1e4, "m")  # d₀
 
-    def acceleration(self, situation: "Situation") -> float:
+    def acceleration(self, situation: Situation) -> float:
         s = situation
         error = spacing_error(s, self.standstill_gap + self.headway * s.speed, self.gain)
         return HOLD if resting(s, error) else (s.ahead_speed - s.speed + self.gain * error) / self.headway
@@ -64,7 +61,7 @@ class Fallback:
 
     alone: float = 0.0  # s
 
-    def acceleration(self, situation: "Situation", headway: float, standstill_gap: float) -> float | None:
+    def acceleration(self, situation: Situation, headway: float, standstill_gap: float) -> float | None:
         self.alone = 0.0 if situation.cooperative else self.alone + situation.step
         if self.alone <= PATIENCE:
             return None
@@ -85,7 +82,7 @@ class Path:
     fallback_headway: float = parameter(1.2, 0.1, 60.0, "s")
     _fallback: Fallback = field(default_factory=Fallback, init=False)
 
-    def acceleration(self, situation: "Situation") -> float:
+    def acceleration(self, situation: Situation) -> float:
         s, weight, omega = situation, self.leader_weight, self.bandwidth
         if (alone := self._fallback.acceleration(s, self.fallback_headway, self.spacing)) is not None:
             return alone
@@ -114,7 +111,7 @@ class Ploeg:
     _fallback: Fallback = field(default_factory=Fallback, init=False)
     _command: float = field(default=0.0, init=False)
 
-    def acceleration(self, situation: "Situation") -> float:
+    def acceleration(self, situation: Situation) -> float:
         s, h = situation, self.headway
         alone = self._fallback.acceleration(s, max(h, self.fallback_headway), self.standstill_gap)
         if alone is not None:

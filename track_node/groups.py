@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Final
 
 from railcab_core.radio import StatorPlan
 from railcab_core.route import Route
 from railcab_core.track import SECTION_LENGTH
 from track_node.occupancy import Stretch
 
-JOIN_DISTANCE = 2 * SECTION_LENGTH  # stretches further apart always have a dead section between them
-JOIN_TIME = 1.5  # s of closing by which cabs are grouped early, to agree a setting before they touch
-PART_DISTANCE = 3 * SECTION_LENGTH
+JOIN_DISTANCE: Final = 2 * SECTION_LENGTH  # stretches further apart always have a dead section between them
+JOIN_TIME: Final = 1.5  # s of closing by which cabs are grouped early, to agree a setting before they touch
+PART_DISTANCE: Final = 3 * SECTION_LENGTH
 
 Plans = Mapping[str, StatorPlan]
 

@@ -6,6 +6,7 @@ finds every grant that was ever sent.
 
 import math
 from dataclasses import dataclass
+from typing import Final
 
 from railcab_core.commissioning import TrackSetup
 from railcab_core.network import Junction, Network, Passage
@@ -17,10 +18,10 @@ from railcab_core.traffic import Traffic, with_passage
 NOTICE_SHARE = (
     0.15  # of the emergency deceleration: a cab is served before it would have to brake this gently ...
 )
-NOTICE_TIME = 4.0  # s ... with this long to spare
-NEAREST = 20.0  # m within which even a cab at rest is served
-COURTESY = 5.0  # s that a cab waits for a fuller one at most
-YIELDING_SHARE = 0.25  # of the emergency deceleration, at which it can still give way
+NOTICE_TIME: Final = 4.0  # s ... with this long to spare
+NEAREST: Final = 20.0  # m within which even a cab at rest is served
+COURTESY: Final = 5.0  # s that a cab waits for a fuller one at most
+YIELDING_SHARE: Final = 0.25  # of the emergency deceleration, at which it can still give way
 
 
 @dataclass(slots=True)

@@ -6,6 +6,7 @@ just fallen silent, since it would not hear of it and would lose synchronism.
 """
 
 from dataclasses import replace
+from typing import Final
 
 from railcab_core.commissioning import TrackSetup
 from railcab_core.motor import MAX_STATOR_CURRENT, MAX_STATOR_FREQUENCY, MIN_STATOR_CURRENT, WAVELENGTH
@@ -17,8 +18,8 @@ from track_node.groups import on_a_network, on_one_line
 from track_node.junctions import Junctions
 from track_node.occupancy import Occupancy, Stretch
 
-ANNOUNCEMENTS = 3  # times that a setting is announced before it applies
-START_SLIP = 1.5  # m/s; lets a cab with an empty battery move off
+ANNOUNCEMENTS: Final = 3  # times that a setting is announced before it applies
+START_SLIP: Final = 1.5  # m/s; lets a cab with an empty battery move off
 
 
 class TrackController:

@@ -1,16 +1,17 @@
 """Which stretch of stator each cab needs, from its beacons."""
 
 from dataclasses import dataclass
+from typing import Final
 
 from railcab_core.commissioning import TrackSetup
 from railcab_core.radio import Beacon
 
 # All assumed.
-LOOK_AHEAD = 0.3  # s of travel energised ahead, beyond the time to the next update
-MARGIN = 0.5  # m
-RECKONING_TIME = 8.0  # s for which a silent cab is followed by dead reckoning ...
-RECKONING_SPREAD = 0.25  # ... on a stretch that grows by this many m/s² either way
-ESCORT_MARGIN = 6.0  # m around a silent cab that is taken to keep its place in a convoy
+LOOK_AHEAD: Final = 0.3  # s of travel energised ahead, beyond the time to the next update
+MARGIN: Final = 0.5  # m
+RECKONING_TIME: Final = 8.0  # s for which a silent cab is followed by dead reckoning ...
+RECKONING_SPREAD: Final = 0.25  # ... on a stretch that grows by this many m/s² either way
+ESCORT_MARGIN: Final = 6.0  # m around a silent cab that is taken to keep its place in a convoy
 
 
 @dataclass(slots=True)

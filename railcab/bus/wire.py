@@ -5,9 +5,12 @@ from typing import Annotated, Any, Generic, Literal, NewType, TypeVar
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
+from railcab.bus.annotations import restore_annotations
 from railcab_core.commissioning import Setup
 from railcab_core.plant import Inputs, Outputs
 from railcab_core.radio import Message
+
+restore_annotations("railcab_core")
 
 T = TypeVar("T")
 

@@ -15,7 +15,9 @@ class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
-        print(f"railcab {version('railcab')}")
+        from railcab_core import route
+
+        print(f"railcab {version('railcab')}{'' if route.__file__.endswith('.py') else ' (compiled)'}")
         parser.exit()
 
 

@@ -1,6 +1,7 @@
 """The monitors that judge a run. They read the truth, and share no code with the nodes."""
 
 import math
+from typing import Final
 
 from railcab.trace import Event
 from railcab.world.body import Body
@@ -9,8 +10,8 @@ from railcab_core.radio import Beacon
 from railcab_core.route import Route
 
 VIOLATIONS = ("overspeed", "buffer_overrun", "broken_promise", "two_masters", "empty_battery", "deadlock")
-OVERSPEED = 0.1  # m/s over a limit that still pass; assumed
-RECHARGED = 0.01  # charge above which an empty battery can be reported again
+OVERSPEED: Final = 0.1  # m/s over a limit that still pass; assumed
+RECHARGED: Final = 0.01  # charge above which an empty battery can be reported again
 
 
 class CollisionMonitor:

@@ -1,12 +1,14 @@
 """The stator sections, as they really are."""
 
+from typing import Final
+
 from railcab_core.commissioning import Site
 from railcab_core.motor import SECTION_RESISTANCE
 from railcab_core.plant import Feed
 from railcab_core.route import Route
 from railcab_core.track import SECTION_LENGTH
 
-HOLD_TIME = 0.5  # s for which the inverters carry on without word from the track controller; assumed
+HOLD_TIME: Final = 0.5  # s for which the inverters carry on without word from the track controller; assumed
 
 
 class Stator:

@@ -6,6 +6,7 @@ to what that proves whatever its error.
 
 import math
 from collections import deque
+from typing import Final
 
 from railcab_core.cab import CabType, RangeSensor
 from railcab_core.commissioning import Site
@@ -17,7 +18,7 @@ from railcab_core.safety.braking import travel
 from railcab_core.safety.grip import Grip
 from railcab_core.safety.promises import hardest_stop, merge
 
-HISTORY = 128  # samples kept of each sensor
+HISTORY: Final = 128  # samples kept of each sensor
 
 
 class AheadBounds:

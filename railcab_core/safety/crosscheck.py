@@ -7,10 +7,12 @@
 A source that fails is not believed until it has passed for a while.
 """
 
+from typing import Final
+
 from railcab_core.cab import RangeSensor
 from railcab_core.commissioning import Site
 
-SUSPICION = 1.0  # s; assumed
+SUSPICION: Final = 1.0  # s; assumed
 
 Claim = tuple[str, float, float]  # a source, and the least and most that it allows the gap to be
 

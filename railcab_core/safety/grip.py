@@ -1,12 +1,13 @@
 """How hard a vehicle can be sure to brake on a stretch, and how hard it might."""
 
 import math
+from typing import Final
 
 from railcab_core.cab import GRAVITY, CabType
 from railcab_core.route import Route
 
-SPEED_ALLOWANCE = 1.05  # drag is bounded at this multiple of the top speed
-WINDOW_SLACK = 3.0  # m by which a stretch may move before the map is read again
+SPEED_ALLOWANCE: Final = 1.05  # drag is bounded at this multiple of the top speed
+WINDOW_SLACK: Final = 3.0  # m by which a stretch may move before the map is read again
 
 
 class Grip:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Final
 
 from railcab_core.commissioning import VehicleSetup
 from railcab_core.odometry import Odometry
@@ -15,8 +16,10 @@ from railcab_core.safety.promises import grade
 from railcab_core.safety.spacing import Spacing
 from railcab_core.safety.supervisor import Supervisor
 
-BRAKE_SLACK = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
-CUSHION = 0.4  # s by which a leader's promise stays short of what would be safe, to leave it room to drive
+BRAKE_SLACK: Final = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
+CUSHION: Final = (
+    0.4  # s by which a leader's promise stays short of what would be safe, to leave it room to drive
+)
 
 
 @dataclass(slots=True)

@@ -1,6 +1,7 @@
 """All the vehicles that one must keep behind, and how far it may go. Without junctions that never changes."""
 
 import math
+from typing import Final
 
 from railcab_core.commissioning import Placement, VehicleSetup
 from railcab_core.network import Network, Way
@@ -12,7 +13,7 @@ from railcab_core.safety.crosscheck import CrossCheck
 from railcab_core.safety.lookout import Lookout
 from railcab_core.traffic import Traffic
 
-SAME_LEAD = 0.1  # m by which a modem's rounding can move the figures of one lead
+SAME_LEAD: Final = 0.1  # m by which a modem's rounding can move the figures of one lead
 
 
 class Horizon:

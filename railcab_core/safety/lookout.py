@@ -1,6 +1,7 @@
 """Everything that a vehicle knows of one that goes before it: it screens sensors and beacons, and keeps the bounds."""
 
 import math
+from typing import Final
 
 from railcab_core.cab import RangeSensor
 from railcab_core.commissioning import Placement, Site
@@ -12,8 +13,8 @@ from railcab_core.safety.bounds import AheadBounds
 from railcab_core.safety.crosscheck import Claim, CrossCheck
 from railcab_core.safety.grip import Grip
 
-MISSED_SAMPLES = 4  # after which a sensor counts as dead
-UNKNOWN = -1e7  # m; the bound on the gap to a vehicle that may be anywhere
+MISSED_SAMPLES: Final = 4  # after which a sensor counts as dead
+UNKNOWN: Final = -1e7  # m; the bound on the gap to a vehicle that may be anywhere
 
 
 class Lookout:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from typing import Final
 
 from railcab_core.cab import CabType
 from railcab_core.radio import Promise
 from railcab_core.safety.grip import Grip
 
 # All assumed.
-CLIMB_MARGIN = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
-MOST_GRADED = 12  # with more cabs than this, finer grades would cost more room than they save
-SHORTEST_HORIZON = 5.0  # s
-HORIZON_SHARE = 0.6  # of the time that an emergency stop from top speed takes
+CLIMB_MARGIN: Final = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
+MOST_GRADED: Final = 12  # with more cabs than this, finer grades would cost more room than they save
+SHORTEST_HORIZON: Final = 5.0  # s
+HORIZON_SHARE: Final = 0.6  # of the time that an emergency stop from top speed takes
 
 
 def default_horizon(cab: CabType) -> float:

@@ -5,6 +5,7 @@ the bounds and the truth.
 """
 
 import math
+from typing import Final
 
 from railcab_core.cab import RangeSensor
 from railcab_core.commissioning import Site
@@ -18,15 +19,15 @@ from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track import REFERENCE_SPACING
 
 # All assumed, and chosen so that the supervisor is idle in steady running.
-JITTER = 0.15  # m/s² by which commands wander round a steady speed
-TRACKING = 0.015  # m by which the gap does
-HORIZON_ALLOWANCE = 0.35  # s taken off the promise ahead ...
-SILENCE_FACTOR = 2.5  # ... and this many times the time since it was last renewed
-LOST_BEACONS = 2
-PREVIEW = 8.0  # s of track ahead whose gradients are allowed for already
-RELAXATION = 1.5  # s over which the advised gap falls
-PROBE_SPEED = 0.25  # m/s
-CAUTION = 1.25
+JITTER: Final = 0.15  # m/s² by which commands wander round a steady speed
+TRACKING: Final = 0.015  # m by which the gap does
+HORIZON_ALLOWANCE: Final = 0.35  # s taken off the promise ahead ...
+SILENCE_FACTOR: Final = 2.5  # ... and this many times the time since it was last renewed
+LOST_BEACONS: Final = 2
+PREVIEW: Final = 8.0  # s of track ahead whose gradients are allowed for already
+RELAXATION: Final = 1.5  # s over which the advised gap falls
+PROBE_SPEED: Final = 0.25  # m/s
+CAUTION: Final = 1.25
 
 
 class Spacing:

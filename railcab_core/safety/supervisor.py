@@ -8,6 +8,7 @@ and is always allowed. A longer promise changes the fallback, so it has to pass 
 
 import math
 from collections import deque
+from typing import Final
 
 from railcab_core.commissioning import Site
 from railcab_core.odometry import Odometry
@@ -19,9 +20,9 @@ from railcab_core.safety.braking import closure, stopping_distance, top_speed, t
 from railcab_core.safety.grip import Grip
 from railcab_core.safety.promises import covers, hardest_stop, merge
 
-MARGIN = 0.02  # m that are left when everything goes as badly as it may
-SPEED_TOLERANCE = 0.05  # m/s over a limit, so that a vehicle can cruise at it
-BISECTIONS = 6
+MARGIN: Final = 0.02  # m that are left when everything goes as badly as it may
+SPEED_TOLERANCE: Final = 0.05  # m/s over a limit, so that a vehicle can cruise at it
+BISECTIONS: Final = 6
 
 
 class Supervisor:

@@ -1,0 +1,45 @@
+"""The reference of Henke and others: s₂ = s₁ − Δs − (v₂²/2a₂ − v₁²/2a₁).
+
+It is solved for the speed v₂ at which the cab would be on its reference, and a proportional speed loop
+with feed-forward follows that. There is no integrator to wind up. The bracket counts only while it is
+positive, so a slower cab never aims at less than Δs. Mixing in the leader's position, speed and
+acceleration makes a disturbance shrink from cab to cab.
+"""
+
+from typing import Final
+
+from railcab_core.approach import approach
+from railcab_node.situation import Situation
+
+SMALL_LAG: Final = 0.04  # m; assumed
+
+
+def follow_reference(
+    s: Situation, position_gain: float, speed_gain: float, leader_weight: float, deceleration: float
+) -> float:
+    # A leader that differs much from the cab ahead says nothing about what that cab will do.
+    apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
+    weight = leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
+    # The same goes for a cab ahead that is far from its place.
+    lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
+    closing, slope = _closing_speed(s, s.gap - s.wanted_gap + weight * lag, position_gain, deceleration)
+    feed_forward = s.ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
+    slow = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
+    feedback = speed_gain * (slow + closing) + slope * (s.ahead_speed - s.speed)
+    if closing < 0.0:  # making room is gentle; only closing speed calls for hard braking
+        feedback = max(feedback, 2.0 * speed_gain * min(slow, 0.0) - deceleration)
+    return feed_forward + feedback
+
+
+def _closing_speed(
+    s: Situation, error: float, position_gain: float, deceleration: float
+) -> tuple[float, float]:
+    base = deceleration / position_gain
+    speed, slope = approach(abs(error), deceleration, base)
+    if error <= 0.0:
+        return -speed, slope
+    # A cab that brakes better than the one ahead takes no credit for it: paths can cross on the way.
+    braking = min(s.braking, s.ahead_braking)
+    paper = approach(error, braking, max(s.ahead_speed, base))
+    supervised = (error / s.closing_time, 1.0 / s.closing_time) if s.closing_time else paper
+    return min((speed, slope), paper, supervised)
