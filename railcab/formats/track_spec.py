@@ -16,7 +16,7 @@ MIN_LENGTH = 0.001
 MAX_METRES = 1e7
 MIN_LIMIT = 0.1
 MAX_LIMIT = 200.0
-MAX_SEGMENTS = 100_000
+MAX_SEGMENTS = 200_000  # the map must fit the message that sets up a node
 MAX_BRANCHES = 100
 
 

@@ -12,8 +12,10 @@ from railcab.errors import InputError
 from railcab.reading.text import read_text
 from railcab.reading.tree import MAX_DEPTH, Node
 
-MAX_VALUES = 1_000_000  # with aliases expanded
+MAX_VALUES = 5_000_000  # keys among them; the longest track and the longest trace have 4 million
+MAX_REPEATED = 1_000_000  # of those, by aliases; the largest fleet needs half of this to share one type
 
+_TOO_MANY = f"the file passes the limit of {MAX_VALUES:,} values."
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "map", "seq"))}
@@ -27,6 +29,9 @@ _Events = Iterator[tuple[Any, int]]  # a YAML event and its line
 def read_tree(path: Path) -> Node:
     """The content of a YAML or JSON file."""
     text = read_text(path)
+    # Each of these marks stands before a value, and counting them is far quicker than parsing.
+    if sum(map(text.count, (",", ": ", "- "))) > MAX_VALUES:
+        raise InputError(f"{path}: {_TOO_MANY}")
     if fenced := _FENCED.fullmatch(text):  # copied from Markdown; the lines keep their numbers
         text = fenced[1] + fenced[2]
     try:
@@ -109,6 +114,7 @@ class _Builder:
         self._place = place
         self._anchors: dict[str, tuple[Node, int, int]] = {}  # with its count of values and its height
         self._count = 0
+        self._repeated = 0
         self._deepest = 0
 
     def document(self) -> Node:
@@ -127,6 +133,9 @@ class _Builder:
             if event.anchor not in self._anchors:
                 raise InputError(f"{place}: *{event.anchor} has no complete &{event.anchor} before it.")
             node, count, height = self._anchors[event.anchor]
+            self._repeated += count
+            if self._repeated > MAX_REPEATED:
+                raise InputError(f"{place}: aliases repeat more than the limit of {MAX_REPEATED:,} values.")
             self._grow(count, depth + height, place)
             return node
         if event.tag not in _TAGS:
@@ -152,9 +161,7 @@ class _Builder:
         if depth > MAX_DEPTH:
             raise InputError(f"{place}: this is nested deeper than the limit of {MAX_DEPTH} levels.")
         if self._count > MAX_VALUES:
-            raise InputError(
-                f"{place}: with aliases expanded, this passes the limit of {MAX_VALUES:,} values."
-            )
+            raise InputError(f"{place}: {_TOO_MANY}")
 
     def _children(self, depth: int) -> Iterator[tuple[Node, int]]:
         for event, line in self._events:

@@ -2,10 +2,13 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from railcab.errors import InputError
 from railcab.reading.hints import show, suggest
@@ -13,6 +16,7 @@ from railcab.reading.quantities import Range
 from railcab.reading.tree import Node
 
 MAX_REPORTED = 10
+WHOLE = r"([-+]?[0-9]{1,30})(\.0*)?"
 
 
 class Problem(ValueError):
@@ -42,8 +46,18 @@ class Model(BaseModel):
             return data
         fields = {field.alias or name: field for name, field in cls.model_fields.items()}
         check_keys(data, fields, cls.synonyms)
+        for key, value in data.items():
+            if isinstance(value, list):
+                _check_length(value, fields[key], key)
         # A section whose lines are all commented out is empty, not wrong.
         return {k: v for k, v in data.items() if v is not None or fields[k].default_factory is None}
+
+
+def _check_length(items: list[object], field: FieldInfo, key: str) -> None:
+    """Pydantic would first validate as many items as are allowed."""
+    for rule in field.metadata:
+        if len(items) > (most := getattr(rule, "max_length", len(items))):
+            raise Problem(f"expected a list of at most {most}, but it has {len(items)}.", key)
 
 
 def check_keys(data: Mapping[str, object], known: Collection[str], synonyms: Mapping[str, str]) -> None:
@@ -61,20 +75,28 @@ def check_keys(data: Mapping[str, object], known: Collection[str], synonyms: Map
 
 def quantity(unit: str, low: float, high: float) -> BeforeValidator:
     """For `Annotated[float, ...]`: a number in `unit`, or text with a unit of its own."""
-    parse = Range(unit, low, high)
-    return BeforeValidator(lambda value: parse(value))
+    return BeforeValidator(Range(unit, low, high))
+
+
+@dataclass(frozen=True, slots=True)
+class Whole:
+    """A parser for a whole number that must lie from `low` to `high`."""
+
+    low: int
+    high: int
+
+    def __call__(self, value: object) -> int:
+        digits = re.fullmatch(WHOLE, str(value).strip())
+        if digits is None or not self.low <= int(digits[1]) <= self.high:
+            raise ValueError(
+                f"expected a whole number from {self.low} to {self.high}, but found {show(value)}."
+            )
+        return int(digits[1])
 
 
 def whole(low: int, high: int) -> BeforeValidator:
     """For `Annotated[int, ...]`."""
-
-    def parse(value: object) -> int:
-        digits = re.fullmatch(r"([-+]?[0-9]{1,30})(\.0*)?", str(value).strip())
-        if digits is None or not low <= int(digits[1]) <= high:
-            raise ValueError(f"expected a whole number from {low} to {high}, but found {show(value)}.")
-        return int(digits[1])
-
-    return BeforeValidator(parse)
+    return BeforeValidator(Whole(low, high))
 
 
 def choose(value: object, known: Collection[str], what: str, *path: str) -> str:
@@ -100,7 +122,7 @@ def _text(value: object) -> str:
         raise ValueError(f"expected text, but found {show(value)}. Put the text in quotes.")
     if odd := re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", value):
         raise ValueError(f"the character {odd[0]!r} is not printable. Remove it.")
-    return value.strip()
+    return unicodedata.normalize("NFC", value.strip())  # macOS keeps an accent apart from its letter
 
 
 Text = Annotated[str, BeforeValidator(_text)]

@@ -16,6 +16,10 @@ from railcab.reading.quantities import UNITS, Range
 from railcab.reading.text import read_text
 
 MAX_TITLE_LINES = 100
+MAX_ROWS = 1_000_000  # a day at 10 Hz has 864,000
+MAX_COLUMNS = 1000  # that are searched for those wanted
+MAX_LINE = 100_000  # characters
+MAX_CELL_LINES = 50  # of one quoted cell; a quote that stays open for longer is taken for a stray one
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SPELLINGS = {
     "m/s": ("mps", "m_s", "ms-1"),
@@ -31,6 +35,7 @@ _SPELLINGS = {
 _BARE = ("-", "1", "m/m", "fraction")  # ways to say that a ratio has no unit
 _BLANK = ("", "-", "nan", "na", "n/a", "null", "none", "lost", "inf", "infinity")
 _REMARK = re.compile(r"```|#(?!N/A$|[A-Z/0]+[!?]$)")  # but a spreadsheet's #DIV/0! is a cell, and a bad one
+_OPEN_QUOTE = re.compile(r'(?:^|[\t;,|]) *"(?:[^"]|"")*+$')
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}((?P=mark)[0-9]{3})*")
 
 
@@ -71,12 +76,15 @@ class Table:
                 )
 
 
-def read_table(path: Path, columns: Sequence[Column]) -> Table:
-    lines = read_text(path).split("\n")
+def read_table(path: Path, columns: Sequence[Column], max_rows: int = MAX_ROWS) -> Table:
+    lines = _read_lines(path)
     start, delimiter, found = _find_header(path, lines, columns)
+    if sum(map(bool, lines[start + 1 :])) > max_rows:
+        raise InputError(f"{path}: the table passes the limit of {max_rows:,} rows. Thin it out, or cut it.")
+    _join_quoted(lines, start + 1, delimiter)
     header = _split(lines[start].lstrip("# "), delimiter)
     width = len(header)
-    rows = [(n + 1, _split(line, delimiter)) for n, line in enumerate(lines) if n > start]
+    rows = [(n + 1, _split(line, delimiter)) for n, line in enumerate(lines) if n > start and line]
     rows = [(n, cells) for n, cells in rows if any(cells) and not _REMARK.match(cells[0])]
     if rows and not any(re.search("[0-9]", cell.replace("s-1", "")) for cell in rows[0][1]):
         given = rows.pop(0)[1]  # a row of units under the names
@@ -96,6 +104,8 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
             raise InputError(f"{path}:{number}: this row has more cells than the header's {width}.{hint}")
     texts = {c: [cells[i] if i < len(cells) else "" for _, cells in rows] for c, (i, _) in found.items()}
     decimal = _decimal_mark([text for cells in texts.values() for text in cells], delimiter)
+    if decimal is None and delimiter == ";":
+        _refuse_grouped(path, texts, [number for number, _ in rows])
     values = {
         column.names[0]: [
             _number(text, column, found[column][1], decimal, f"{path}:{number}")
@@ -112,6 +122,29 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
     taken = {index for index, _ in found.values()}
     others = [name for index, name in enumerate(header) if name and index not in taken]
     return Table(path, start + 1, [number for number, _ in rows], values, units, unitless, others)
+
+
+def _read_lines(path: Path) -> list[str]:
+    lines = read_text(path).split("\n")
+    if len(longest := max(lines, key=len)) > MAX_LINE:
+        raise InputError(
+            f"{path}:{lines.index(longest) + 1}: this line passes the limit of {MAX_LINE:,} characters."
+        )
+    return lines
+
+
+def _join_quoted(lines: list[str], first: int, delimiter: str) -> None:
+    """Moves the rest of a cell with line breaks up to its row. Every row keeps the number of its line."""
+    for number in range(first, len(lines)):
+        line = lines[number]
+        if line.count('"') % 2 == 0 or not _OPEN_QUOTE.search(line) or _REMARK.match(line):
+            continue
+        for last in range(number + 1, min(number + MAX_CELL_LINES, len(lines))):
+            if lines[last].count('"') % 2:
+                # Two stray quotes must not swallow the rows between them, so this one has to end a cell.
+                if re.match(rf'(?:[^"]|"")*+" *($|{re.escape(delimiter)})', lines[last]):
+                    lines[number : last + 1] = [" ".join(lines[number : last + 1])] + [""] * (last - number)
+                break
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -133,7 +166,7 @@ def _find_header(path: Path, lines: list[str], columns: Sequence[Column]) -> tup
     best: tuple[int, int, list[Column]] = (0, 0, required)
     for number, line in enumerate(lines[:MAX_TITLE_LINES]):
         for delimiter in _DELIMITERS:
-            cells = _split(line.lstrip("# "), delimiter)
+            cells = _split(line.lstrip("# "), delimiter)[:MAX_COLUMNS]
             matches = [(c, i, unit) for i, cell in enumerate(cells) for c, unit in _named(cell, columns)]
             missing = [c for c in required if all(c is not match[0] for match in matches)]
             if missing or len(matches) < 2 or (delimiter == " " and not _numbers_follow(lines, number)):
@@ -198,6 +231,17 @@ def _decimal_mark(texts: list[str], delimiter: str) -> str | None:
     if not marks and delimiter == ";" and not any("." in text for text in texts):
         return ","
     return marks.pop() if len(marks) == 1 else None
+
+
+def _refuse_grouped(path: Path, texts: dict[Column, list[str]], lines: list[int]) -> None:
+    """Where semicolons part the columns, a point often groups thousands."""
+    for column, cells in texts.items():
+        for text, number in zip(cells, lines, strict=True):
+            if "." in text and _GROUPED.fullmatch(text):
+                raise InputError(
+                    f"{path}:{number}: {column.names[0]}: the point in {text!r} is ambiguous: it could mark "
+                    f"thousands or decimals. Write {text.replace('.', '')}, or {text}0 for decimals."
+                )
 
 
 def _number(text: str, column: Column, unit: str | None, decimal: str | None, place: str) -> float | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railcab.errors import InputError, InputWarning
 
-MAX_BYTES = 16 * 2**20
+MAX_BYTES = 64 * 2**20  # a resolved scenario holds the longest track and the longest trace
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -48,14 +48,10 @@ def _decode(data: bytes, path: Path) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding).count("\n") + 1
-    refusal = InputError(f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8.")
     # Beside sound UTF-8, a stray byte is damage, and a code page would garble the rest.
     if marked or b"\0" in data or _is_mostly_utf8(data):
-        raise refusal
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise refusal from None
+        raise InputError(f"{path}:{line}: this is not {encoding.upper()} text. Save the file as UTF-8.")
+    text = data.decode("cp1252", errors="replace")  # other code pages use the five bytes that it leaves out
     # A code page cannot be told from the bytes. A wrong guess garbles names, but never a number.
     advice = "this is not UTF-8, and was read as Windows-1252. If names look wrong, save the file as UTF-8."
     warnings.warn(f"{path}:{line}: {advice}", InputWarning, stacklevel=2)
@@ -65,7 +61,7 @@ def _decode(data: bytes, path: Path) -> str:
 def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", errors="replace")
     broken = text.count("\ufffd")
-    return sum(not character.isascii() for character in text) - broken >= broken
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= broken
 
 
 def _unmarked_encoding(data: bytes) -> str:

@@ -22,6 +22,7 @@ from railcab_core.train import MAX_WIND
 MAX_CAB_STEP = 0.1  # s
 VERSION = 1
 MAX_VEHICLES = 5000
+MAX_TRACE_ROWS = 10**10  # 500 cabs for a day, in steps of 20 ms, give a fifth of this
 
 Count = Annotated[int, whole(0, 10**6)]
 
@@ -96,6 +97,12 @@ class Scenario(Model):
     def _check_whole(self) -> Self:
         if self.duration < self.step:
             raise Problem(f"this is less than one step. Use at least {self.step:g} s.", "duration")
+        if (rows := self.ticks * len(self.vehicles)) > MAX_TRACE_ROWS:
+            raise Problem(
+                f"the trace would have {rows:,} rows, one for each vehicle and step, and the limit is "
+                f"{MAX_TRACE_ROWS:,}. Shorten the run, or lengthen the step.",
+                "duration",
+            )
         if self.step > MAX_CAB_STEP and not all(vehicle.is_train for vehicle in self.vehicles):
             raise Problem(
                 f"cabs need a step from 0.005 to {MAX_CAB_STEP:g} s. Only trains take longer ones.", "step"

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from railcab.errors import InputError
 from railcab.reading.quantities import Range
 from railcab.reading.schema import Model, Problem
-from railcab.reading.table import Column, read_table
+from railcab.reading.table import MAX_ROWS, Column, read_table
 from railcab.scenario.fields import Latency, Time
 
 _TIME = Column(("time", "t", "pub_time", "sent", "send_time", "timestamp"), Range("s", 0.0, 1e13))
@@ -19,7 +19,7 @@ _LIKELY_DELAY = 2.0  # s; a typical delay above this, with no unit, was probably
 
 
 class RadioTrace(Model):
-    times: list[Time] = Field(min_length=1)
+    times: list[Time] = Field(min_length=1, max_length=MAX_ROWS)
     delays: list[Latency | None]  # None for a message that was lost
 
     @model_validator(mode="after")

@@ -32,7 +32,7 @@ class SpeedTrace(Model):
 
 def read_speed_trace(path: Path) -> dict[str, object]:
     """Times count from the first row."""
-    table = read_table(path, (_TIME, _SPEED))
+    table = read_table(path, (_TIME, _SPEED), MAX_SAMPLES)
     table.check_rising("time")
     times = table.numbers("time")
     return {"times": [round(time - times[0], 6) for time in times], "speeds": table.numbers("speed")}
