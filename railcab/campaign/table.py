@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from railcab.campaign.trial import Row
+from railcab.spreadsheet import safe_cell
 
 CONFIDENCE = 0.95
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def columns(rows: Sequence[Row]) -> list[str]:
@@ -23,18 +23,9 @@ def columns(rows: Sequence[Row]) -> list[str]:
 def to_csv(rows: Sequence[Row]) -> str:
     names, text = columns(rows), io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, names))
-    writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+    writer.writerow(map(safe_cell, names))
+    writer.writerows([safe_cell(row.get(name)) for name in names] for row in rows)
     return text.getvalue()
-
-
-def _cell(value: object) -> object:
-    """A spreadsheet takes text after an apostrophe as text, and never as a formula."""
-    if isinstance(value, str) and (
-        value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)
-    ):
-        return f"'{value}"
-    return value
 
 
 def upper_bound(hits: int, trials: int) -> float:

@@ -62,7 +62,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_overrides(compose)
 
     scenarios = command("scenarios", "list the built-in scenarios, or print one to copy and edit")
-    scenarios.add_argument("name", metavar="NAME", nargs="?", help="the scenario to print")
+    printed = scenarios.add_mutually_exclusive_group()
+    printed.add_argument("name", metavar="NAME", nargs="?", help="the scenario to print")
+    printed.add_argument("--schema", action="store_true", help="print a scenario's JSON Schema, for editors")
+    _add_plugins(scenarios)
 
     check = command("check", "validate a scenario without running it")
     check.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO)
@@ -76,6 +79,14 @@ def build_parser() -> argparse.ArgumentParser:
     report = command("report", "rebuild a run's report, or compare several runs")
     report.add_argument("folders", metavar="RUN_DIR", type=_folder, nargs="+", help="a run folder")
     report.add_argument("--out", metavar="FILE", type=Path, help="the comparison (default: comparison.html)")
+
+    export = command("export", "write a run's trace as a table of comma-separated values")
+    export.add_argument("folder", metavar="RUN_DIR", type=_folder, help="a run folder")
+    export.add_argument(
+        "--out", metavar="FILE", help="a new file, or - for standard output (default: RUN_DIR/trace.csv)"
+    )
+    export.add_argument("--vehicle", metavar="ID", help="only this vehicle's rows")
+    export.add_argument("--every", metavar="N", type=int, default=1, help="only every Nth tick")
 
     campaign = command("campaign", "run a grid of scenarios or random ones, and write a table and a report")
     campaign.epilog = _STATUSES

@@ -19,7 +19,7 @@ from train_node.controllers import TRAIN_CONTROLLERS
 from train_node.heavy_haul.parameters import OpenLoop, Unsuitable
 
 DEFAULT_CONTROLLER = ControllerChoice().name
-_ANY_NUMBER = ("", -1e9, 1e9)
+ANY_NUMBER = ("", -1e9, 1e9)
 _UNCHECKED = ContextVar("unchecked", default=False)
 
 
@@ -106,7 +106,7 @@ def _read(field: "dataclasses.Field[Any]", value: object) -> object:
         return spellings[written.casefold()]
     if isinstance(default, str):
         return written
-    unit, low, high = field.metadata.get("range", _ANY_NUMBER)
+    unit, low, high = field.metadata.get("range", ANY_NUMBER)
     parse: Any = (whole(int(low), int(high)) if isinstance(default, int) else quantity(unit, low, high)).func
     try:
         return parse(value)
