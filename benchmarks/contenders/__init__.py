@@ -1,0 +1,1 @@
+"""The programs that benchmarks/peers.py times. Each is given a `Job`, and prints what it measured."""

@@ -1,0 +1,19 @@
+"""One of our nodes, for another co-simulator to step.
+
+It uses our own JSON codec, but answers with one message a tick, radio included. Over MQTT we pay for a
+message for each radio message as well, so the peers have the easier task.
+"""
+
+from railcab.bus import wire
+from railcab.nodes import Host
+from railcab_core.plant import Outputs
+
+OUTPUTS = wire.Form[Outputs](Outputs)
+
+
+class Guest:
+    def __init__(self, setup: bytes) -> None:
+        self._host = Host(wire.SETUP.decode(setup))
+
+    def step(self, inputs: bytes) -> bytes:
+        return OUTPUTS.encode(self._host.step(wire.INPUTS.decode(inputs)))
