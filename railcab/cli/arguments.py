@@ -51,6 +51,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_recording(run)
     run.add_argument("--broker", metavar="URL", help=f"{_BROKER} (default: start one)")
+    run.add_argument(
+        "--cabs-per-process",
+        metavar="N",
+        type=int,
+        default=1,
+        help="in the mode mqtt, let N vehicles share a process: the same trace in less memory (default: 1)",
+    )
     _add_port(run, 0)
 
     _add_roles(command("node", "be one process of a real-time run, in a container or on another host"))
@@ -90,7 +97,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     campaign = command("campaign", "run a grid of scenarios or random ones, and write a table and a report")
     campaign.epilog = _STATUSES
-    campaign.add_argument("campaign", metavar="FILE", help=f"{_SCENARIO}: safety or delay-loss")
+    campaign.add_argument(
+        "campaign", metavar="FILE", help=f"{_SCENARIO}, such as delay-loss, controllers or safety"
+    )
     campaign.add_argument("--runs", metavar="N", type=int, help="how many runs in all")
     campaign.add_argument(
         "--out", metavar="DIR", type=_folder, help="a new folder, or one to resume (default: fresh in runs/)"
