@@ -7,13 +7,14 @@ in which a coupler changes piece, or the forces bend sharply, is halved.
 
 from collections.abc import Callable
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railcab_core.consist import Consist
 
-Floats = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]
 
 HALVINGS = 6  # of one step, at most
 BEND = 0.02  # of the peak so far, by which a force may leave its straight line within a step
