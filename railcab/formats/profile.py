@@ -39,7 +39,7 @@ class Profile:
                 f"{place}: the track is {length:g} m long. Use {MIN_LENGTH:g} to {MAX_METRES:g} m."
             )
         joints = self._joints()
-        if len(joints) > MAX_SEGMENTS:
+        if len(joints) - 1 > MAX_SEGMENTS:
             raise InputError(f"{place}: this makes more than {MAX_SEGMENTS:,} segments. Split the line.")
         track = Track(tuple(self._segment(begin, end) for begin, end in pairwise(joints)))
         total = track.length  # which rounding may have moved from `length`

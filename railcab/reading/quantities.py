@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from railcab.reading.hints import show, suggest
@@ -88,7 +89,13 @@ def _parse_text(text: str, kind: str, factors: dict[str, Fraction | int], expect
     written = unicodedata.normalize("NFKC", match[2]).replace(" ", "")
     if written not in factors:
         raise ValueError(f"{match[2]!r} is not a unit for {kind}. {suggest(written, factors)}")
-    return float(Fraction(digits) * factors[written])
+    return scale(digits, factors[written])
+
+
+def scale(digits: str, factor: Fraction | int) -> float:
+    """The float nearest to the exact product, since Python rounds a quotient of integers correctly."""
+    numerator, denominator = Decimal(digits).as_integer_ratio()
+    return numerator * factor.numerator / (denominator * factor.denominator)
 
 
 @dataclass(frozen=True, slots=True)

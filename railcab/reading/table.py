@@ -12,7 +12,7 @@ from pathlib import Path
 
 from railcab.errors import InputError
 from railcab.reading.hints import show, suggest
-from railcab.reading.quantities import UNITS, Range
+from railcab.reading.quantities import UNITS, Range, scale
 from railcab.reading.text import read_text
 
 MAX_TITLE_LINES = 100
@@ -36,6 +36,7 @@ _BARE = ("-", "1", "m/m", "fraction")  # ways to say that a ratio has no unit
 _BLANK = ("", "-", "nan", "na", "n/a", "null", "none", "lost", "inf", "infinity")
 _REMARK = re.compile(r"```|#(?!N/A$|[A-Z/0]+[!?]$)")  # but a spreadsheet's #DIV/0! is a cell, and a bad one
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,|]) *"(?:[^"]|"")*+$')
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}((?P=mark)[0-9]{3})*")
 
 
@@ -245,6 +246,10 @@ def _refuse_grouped(path: Path, texts: dict[Column, list[str]], lines: list[int]
 
 
 def _number(text: str, column: Column, unit: str | None, decimal: str | None, place: str) -> float | None:
+    if unit and _PLAIN.fullmatch(text) and (decimal == "." or "." not in text):  # most cells of a long table
+        number = scale(text, UNITS[column.range.unit][1][unit])
+        if column.range.low <= number <= column.range.high:
+            return number
     if column.gaps and text.casefold() in _BLANK:
         return None
     text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)

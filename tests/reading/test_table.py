@@ -1,9 +1,13 @@
 """One table, as people really save it."""
 
+import random
+from fractions import Fraction
+
 import pytest
 
 from railcab import InputError
 from railcab.errors import InputWarning
+from railcab.reading.quantities import UNITS, scale
 from railcab.scenario.radio_trace import read_radio_trace
 
 CLEAN = "time (s),delay (ms)\n0,20.5\n0.1,\n0.2,1200\n"
@@ -59,3 +63,11 @@ def test_layouts(tmp_path, content):
 def test_refusals_name_the_place_and_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+def test_a_conversion_is_the_float_nearest_to_the_exact_product():
+    draw = random.Random(1)
+    for _, factors in UNITS.values():
+        for factor in [*factors.values()] * 10:
+            digits = f"{draw.uniform(-10, 10):.{draw.randrange(20)}f}e{draw.randrange(-30, 30)}"
+            assert scale(digits, factor) == float(Fraction(digits) * factor)
