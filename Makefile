@@ -1,8 +1,9 @@
 # make run [SCENARIO=approach] [ARGS="--mode inproc"]    run a scenario
 # make test [ARGS="-k radio"]                            run the tests
+# make test-long                                         run those that take minutes each
 # make lint                                              check style, types and imports
 # make fetch-runs                                        copy the container stack's run folders into runs/
-# The first three set up what they need in .venv. PYTHON=... chooses the interpreter.
+# The first four set up what they need in .venv. PYTHON=... chooses the interpreter.
 
 PYTHON ?= python3
 SCENARIO = convoy
@@ -13,14 +14,21 @@ BIN = $(VENV)/bin
 PINS = pyproject.toml constraints.txt
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: fetch-runs run test lint
+.PHONY: bytecode fetch-runs run test test-long lint
 .NOTPARALLEL:
 
-run: $(VENV)/installed
+run: $(VENV)/installed bytecode
 	@$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS)
 
-test: $(VENV)/installed-test $(VENV)/installed-oracle
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+test: $(VENV)/installed-test $(VENV)/installed-oracle bytecode
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+test-long: $(VENV)/installed-lint bytecode
+	$(BIN)/python -m pytest -m long $(ARGS)
+
+# Else, where Python is told to write none, each node's process would compile the source anew.
+bytecode: $(VENV)/installed
+	@$(BIN)/python -m compileall -q railcab railcab_core railcab_node track_node train_node control_room
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -1,7 +1,6 @@
 """Long trains in the world: forces, limits, brakes, channels and the rear link."""
 
 import math
-import os
 
 import numpy as np
 import pytest
@@ -185,6 +184,6 @@ def test_204_cars_run_the_end_of_the_ore_line():
     run_ore_line(158_000, 900)
 
 
-@pytest.mark.skipif("RAILCAB_LONG_TESTS" not in os.environ, reason="takes 40 s; set RAILCAB_LONG_TESTS=1")
+@pytest.mark.long
 def test_204_cars_run_the_whole_ore_line():
     run_ore_line(2600, 18_000)
