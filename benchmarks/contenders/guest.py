@@ -8,7 +8,7 @@ from railcab.bus import wire
 from railcab.nodes import Host
 from railcab_core.plant import Outputs
 
-OUTPUTS = wire.Form[Outputs](Outputs)
+OUTPUTS = wire.Form[Outputs](Outputs, shortcut=wire.RADIO_BY_KIND)
 
 
 class Guest:

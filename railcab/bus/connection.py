@@ -1,4 +1,8 @@
-"""A blocking MQTT connection, driven by the caller's thread. Everything is QoS 0 and nothing is retained."""
+"""A blocking MQTT connection, driven by the caller's thread. Everything is QoS 0 and nothing is retained.
+
+paho connects, logs in, subscribes and says goodbye. In between we use its socket ourselves, so that all of a
+tick's messages share one write, and one read takes all that have come.
+"""
 
 import secrets
 import selectors
@@ -13,6 +17,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
+from railcab.bus import packets
 from railcab.bus.address import Address
 
 # The longest that MQTT allows, so that the broker does not drop a process that is merely slow or stopped.
@@ -27,6 +32,9 @@ _TCP_OPTIONS = {
 }
 CONNECTED = ""  # in place of a topic: the subscriptions have just been made
 _QUICK_ACK: int | None = getattr(socket, "TCP_QUICKACK", None)
+_PIECE = 2**16  # bytes in one read or write
+_FAREWELL = 1.0  # s for the last messages to be taken
+_NOT_NOW = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
 class BrokerError(Exception):
@@ -40,6 +48,9 @@ class Connection:
         """Connect and subscribe, allowing the broker `patience` seconds for each."""
         self.address = address
         self._inbox: list[tuple[str, bytes]] = []
+        self._outbox = bytearray()
+        self._reader = packets.Reader()
+        self._last_write = time.monotonic()
         self._replies: list[ReasonCode] = []
         self._selector = selectors.DefaultSelector()
         self._client = client = Client(CallbackAPIVersion.VERSION2, f"railcab{secrets.token_hex(8)}")
@@ -61,20 +72,33 @@ class Connection:
             raise
 
     def publish(self, topic: str, payload: bytes) -> None:
-        if self._client.publish(topic, payload).rc:
-            raise self._lost()
+        """It is sent by the next `receive`, or by `close`."""
+        self._outbox += packets.publication(topic, payload)
 
     def receive(self, timeout: float) -> list[tuple[str, bytes]]:
         """Topics and payloads. Returns as soon as the socket has been read, so possibly with none."""
-        self._exchange(0.0 if self._inbox else timeout)
         inbox, self._inbox = self._inbox, []
+        try:
+            if self._outbox:
+                self._write()
+            if self._wait(0.0 if inbox else timeout, bool(self._outbox)):
+                inbox += self._read()
+            elif time.monotonic() - self._last_write > KEEP_ALIVE / 2:
+                self._outbox += packets.PING
+        except (OSError, ValueError):
+            raise self._lost() from None
         return inbox
 
     def close(self) -> None:
-        """Say goodbye, so that the broker discards the will."""
+        """Send what is left and say goodbye, so that the broker discards the will."""
+        deadline = time.monotonic() + _FAREWELL
+        with suppress(BrokerError):
+            while self._outbox and time.monotonic() < deadline:
+                self.receive(0.0)
         self._selector.close()
-        with suppress(OSError):
-            self._client.disconnect()
+        if not self._outbox:  # else it would land inside a packet
+            with suppress(OSError):
+                self._client.disconnect()
         if (left_open := self._client.socket()) is not None:
             left_open.close()
 
@@ -108,7 +132,7 @@ class Connection:
             if time.monotonic() > deadline:
                 raise BrokerError(f"the broker at {self.address} gave no answer in {patience:g} s")
             try:
-                self._exchange(0.2)
+                self._negotiate(0.2)
             except BrokerError:
                 if not self._replies:
                     raise BrokerError(
@@ -120,24 +144,46 @@ class Connection:
                 raise BrokerError(f"the broker at {self.address} refused {request}: {code}")
         self._replies.clear()
 
-    def _exchange(self, timeout: float) -> None:
+    def _negotiate(self, timeout: float) -> None:
+        """paho reads one packet and no further, so after the last reply we take over between two packets."""
         client = self._client
         if client.socket() is None:
             raise self._lost()
-        if client.want_write() != self._writing:
-            self._writing = not self._writing
-            writable = selectors.EVENT_WRITE if self._writing else 0
+        try:
+            ready = self._wait(timeout, client.want_write())
+            failed = (ready and client.loop_read()) or (self._writing and client.loop_write())
+        except (KeyError, ValueError):  # how paho takes some bytes that are not MQTT
+            raise self._lost() from None
+        if failed:
+            raise self._lost()
+
+    def _wait(self, timeout: float, writing: bool) -> bool:
+        """Whether the socket is ready to be read or, if `writing`, to be written."""
+        if writing != self._writing:
+            self._writing = writing
+            writable = selectors.EVENT_WRITE if writing else 0
             self._selector.modify(self._socket, selectors.EVENT_READ | writable)
         if _QUICK_ACK is not None and not self.address.no_delay:
             # Without TCP_NODELAY a broker holds a message until the last is acknowledged: 40 ms a tick.
             self._socket.setsockopt(socket.IPPROTO_TCP, _QUICK_ACK, 1)
+        return bool(self._buffered() or self._selector.select(timeout))
+
+    def _write(self) -> None:
         try:
-            ready = self._buffered() or self._selector.select(timeout)
-            failed = (ready and client.loop_read()) or (self._writing and client.loop_write())
-        except (KeyError, ValueError):  # how paho takes some bytes that are not MQTT
-            raise self._lost() from None
-        if failed or client.loop_misc():
+            while self._outbox:
+                del self._outbox[: self._socket.send(self._outbox[:_PIECE])]
+                self._last_write = time.monotonic()
+        except _NOT_NOW:
+            pass
+
+    def _read(self) -> list[tuple[str, bytes]]:
+        try:
+            piece = self._socket.recv(_PIECE)
+        except _NOT_NOW:
+            return []
+        if not piece:
             raise self._lost()
+        return self._reader.feed(piece)
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
         if not message.retain:  # what was left on the broker earlier is no part of this run

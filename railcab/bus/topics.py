@@ -1,9 +1,13 @@
 """Topic names. A node's name fills one whole level, so a broker's `%u` rule can bind it to a user."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
+_REMEMBERED = 8192  # names or topics; bounded, as anybody on the broker can make up more
 
+
+@lru_cache(_REMEMBERED)
 def level(name: str) -> str:
     """A name as one topic level: percent-encoded, so that `/`, `+` and `#` stay text."""
     return quote(name, safe="")
@@ -52,6 +56,7 @@ class Topics:
         return f"railcab/{level(self.run)}/{rest}"
 
 
+@lru_cache(_REMEMBERED)
 def split(topic: str) -> tuple[str, str, str]:
     """The channel, node and message kind of one of a run's topics; empty where it has none."""
     channel, node, kind, *_ = [*topic.split("/")[2:], "", "", ""]

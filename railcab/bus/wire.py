@@ -1,9 +1,11 @@
 """The JSON form of everything on the bus. Floats survive it bit for bit, and those not finite are refused."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Generic, Literal, NewType, TypeVar
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, GetCoreSchemaHandler, GetPydanticSchema, TypeAdapter, ValidationError
 
 from railcab.bus.annotations import restore_annotations
 from railcab_core.commissioning import Setup
@@ -18,6 +20,7 @@ MAX_PAYLOAD = 2**22  # bytes
 MAX_SETUP = 2**25  # it holds the map
 
 _RULES = ConfigDict(strict=True, allow_inf_nan=False, ser_json_inf_nan="constants")
+_LAST_SLOT = re.compile(rb',"slot":\[(\d{1,18}),(\d{1,18})\]\}')  # as `encode_radio` ends a payload
 
 
 class MalformedError(ValueError):
@@ -56,41 +59,71 @@ class Slot:
     slot: tuple[int, int]
 
 
-class Form(Generic[T]):
-    """Writes and reads one kind of payload."""
+def _adapt(shape: Any) -> TypeAdapter[Any]:
+    # pydantic takes no configuration for a bare dataclass, but passes it down through a NewType.
+    new_type: Any = NewType
+    return TypeAdapter(new_type("Payload", shape), config=_RULES)
 
-    def __init__(self, shape: Any, limit: int = MAX_PAYLOAD) -> None:
-        self._limit = limit
-        # pydantic takes no configuration for a bare dataclass, but passes it down through a NewType.
-        new_type: Any = NewType
-        wrapped = new_type("Payload", shape)
-        self.adapter: TypeAdapter[T] = TypeAdapter(wrapped, config=_RULES)
+
+class Form(Generic[T]):
+    """Writes and reads one kind of payload. A `shortcut` makes that quicker, and is no part of the schema."""
+
+    def __init__(
+        self, shape: Any, limit: int = MAX_PAYLOAD, shortcut: GetPydanticSchema | None = None
+    ) -> None:
+        self._shape, self._limit = shape, limit
+        adapter = _adapt(shape if shortcut is None else Annotated[shape, shortcut])
+        # The adapter's own methods only pass a dozen options on to these, at every call.
+        self._write, self._read = adapter.serializer.to_json, adapter.validator.validate_json
+
+    @cached_property
+    def adapter(self) -> TypeAdapter[T]:
+        return _adapt(self._shape)
 
     def encode(self, value: T) -> bytes:
-        return self.adapter.dump_json(value, warnings=False)  # the reader judges it, and names the field
+        return self._write(value, warnings=False)  # the reader judges it, and names the field
 
     def decode(self, payload: bytes) -> T:
         if len(payload) > self._limit:
             raise MalformedError(f"payload: {len(payload):,} bytes, where {self._limit:,} are the most")
         try:
-            return self.adapter.validate_json(payload)
+            value: T = self._read(payload)
         except ValidationError as error:
             first = error.errors(include_url=False, include_input=False)[0]
             place = ".".join(map(str, first["loc"])) or "payload"
             raise MalformedError(f"{place}: {first['msg']}"[:300]) from None
+        return value
 
+
+_ByKind = Annotated[Message, Field(discriminator="kind")]
+
+
+def _tell_messages_by_kind(shape: Any, handler: GetCoreSchemaHandler) -> Any:
+    """Else pydantic tries each message in the `radio` of a dataclass against every kind there is."""
+    schema = handler(shape)
+    whole: Any = handler.resolve_ref_schema(schema)
+    (radio,) = (field for field in whole["schema"]["fields"] if field["name"] == "radio")
+    radio["schema"] = handler.generate_schema(list[_ByKind])
+    return schema
+
+
+RADIO_BY_KIND = GetPydanticSchema(_tell_messages_by_kind)
 
 WORLD_STATUS = Form[WorldStatus](WorldStatus)
 NODE_STATUS = Form[NodeStatus](NodeStatus)
 SETUP = Form[Setup](Annotated[Setup, Field(discriminator="role")], MAX_SETUP)
-INPUTS = Form[Inputs](Inputs)
+INPUTS = Form[Inputs](Inputs, shortcut=RADIO_BY_KIND)
 ANSWER = Form[Answer](Answer)
-MESSAGE = Form[Message](Annotated[Message, Field(discriminator="kind")])
+MESSAGE = Form[Message](_ByKind)
 SLOT = Form[Slot](Slot)
 
 
 def encode_answer(outputs: Outputs) -> bytes:
-    return ANSWER.encode(Answer(replace(outputs, radio=[]), len(outputs.radio)))
+    radio, outputs.radio = outputs.radio, []  # for a moment, which is much quicker than a copy
+    try:
+        return ANSWER.encode(Answer(outputs, len(radio)))
+    finally:
+        outputs.radio = radio
 
 
 def encode_radio(message: Message, tick: int, index: int) -> bytes:
@@ -100,4 +133,8 @@ def encode_radio(message: Message, tick: int, index: int) -> bytes:
 
 def decode_radio(payload: bytes) -> tuple[Message, int, int]:
     """The message, the tick and the index."""
-    return MESSAGE.decode(payload), *SLOT.decode(payload).slot
+    message = MESSAGE.decode(payload)
+    # Valid JSON that ends so has the slot as its last key, and need not be parsed again.
+    if ending := _LAST_SLOT.fullmatch(payload, payload.rfind(b',"slot"')):
+        return message, int(ending[1]), int(ending[2])
+    return message, *SLOT.decode(payload).slot

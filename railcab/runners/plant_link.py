@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 
 from railcab.bus import wire
 from railcab.bus.address import Address
@@ -93,8 +92,7 @@ class PlantLink:
             self._connection.receive(left)
 
     def close(self) -> None:
-        with suppress(BrokerError):
-            self._announce(wire.WorldStatus("finished"))
+        self._announce(wire.WorldStatus("finished"))
         self._connection.close()
 
     def _announce(self, status: wire.WorldStatus) -> None:

@@ -34,6 +34,7 @@ class Shell:
         self._bus = bus
         self._topics = topics
         self._name = name
+        self._outputs = topics.outputs(name)
         self._patient = patient
         self._session: str | None = None
         self._tick = -1
@@ -52,7 +53,11 @@ class Shell:
 
     def serve(self, timeout: float) -> None:
         """Deal with what comes within `timeout` seconds."""
-        for topic, payload in self._bus.receive(timeout):
+        self.handle(self._bus.receive(timeout))
+
+    def handle(self, messages: list[tuple[str, bytes]]) -> None:
+        """Deal with topics and payloads, all of which are for this node."""
+        for topic, payload in messages:
             try:
                 self._handlers[topic](payload)
             except wire.MalformedError as error:
@@ -123,7 +128,7 @@ class Shell:
             for index, message in enumerate(outputs.radio):
                 topic = self._topics.radio(self._name, message.kind)
                 self._bus.publish(topic, wire.encode_radio(message, inputs.tick, index))
-            self._bus.publish(self._topics.outputs(self._name), answer)
+            self._bus.publish(self._outputs, answer)
 
     def _fail(self, error: Exception) -> None:
         """Lockstep ends on this report. In real time the node starts afresh when the world next calls."""

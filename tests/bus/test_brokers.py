@@ -6,7 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from railcab.bus.connection import BrokerError, Connection
+from railcab.bus.connection import CONNECTED, BrokerError, Connection
 from railcab.errors import InputError
 from railcab.runners.local_broker import LocalBroker, choose_broker
 from tests.bus.outside_broker import BROKERS
@@ -34,6 +34,7 @@ def test_a_run_s_broker_is_private_and_leaves_nothing(kind, monkeypatch):
                     pass
             large = bytes(range(256)) * 32768  # more than a socket takes at once
             with connect(address) as connection:
+                assert connection.receive(0) == [(CONNECTED, b"")]
                 connection.publish("t", large)
                 while not (received := connection.receive(1)):
                     pass

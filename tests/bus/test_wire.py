@@ -28,6 +28,29 @@ def test_floats_survive_bit_for_bit(value):
     assert received.charge.hex() == value.hex()
 
 
+@pytest.mark.parametrize(
+    ("ending", "slot"),
+    [
+        (',"slot":[4,2]}', (4, 2)),
+        (', "slot": [4, 2]}\n', (4, 2)),
+        (',"slot":[4,2],"more":{"x":0,"slot":[9,9]}}', (4, 2)),
+        (',"slot":[4,2],"x,\\"slot":[9,9]}', (4, 2)),
+        (',"slot":[-4,2]}', (-4, 2)),
+        (',"more":{"x":0,"slot":[9,9]}}', None),
+        (',"slot":[4.0,2]}', None),
+        (',"slot":[04,2]}', None),
+        ("}", None),
+    ],
+)
+def test_the_slot_is_read_as_json_has_it_however_it_is_written(ending, slot):
+    payload = wire.MESSAGE.encode(Bid("a", 3, ("b",), 1, 0.5))[:-1] + ending.encode()
+    if slot is None:
+        with pytest.raises(wire.MalformedError):
+            wire.decode_radio(payload)
+    else:
+        assert wire.decode_radio(payload)[1:] == slot
+
+
 @pytest.mark.parametrize("value", [float("nan"), float("inf"), "1", None])
 def test_what_is_not_a_finite_number_is_refused_by_field(value):
     payload = wire.encode_answer(Outputs(0, [], Command(value, 0.0, 0.0, None)))
