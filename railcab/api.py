@@ -37,6 +37,7 @@ def run(
     live: Live | None = None,
     modems: str | None = None,
     plugins: Given = (),
+    cabs_per_process: int = 1,
 ) -> Result:
     """Run a built-in scenario, a file or a mapping. The result has `summary`, `trace` and `events`.
 
@@ -45,6 +46,7 @@ def run(
     the URL of an MQTT broker to use in place of the run's own. `progress` is called with the ticks done.
     `live` says how a real-time run is held. `modems="virtual"` puts its radio on emulated serial modems.
     `plugins` are Python files with controllers of your own or, for the mode inproc, their classes.
+    `cabs_per_process` lets vehicles share processes in the mode mqtt, which changes nothing in the trace.
 
     Bad input raises InputError, and leaves nothing behind. A run that fails or breaks returns, with that
     verdict. On Ctrl-C the folder is completed as far as the run got, and KeyboardInterrupt is raised.
@@ -59,6 +61,10 @@ def run(
         raise InputError(f"Unknown modems {show(modems)}. Use {VIRTUAL!r}, or name ports in the scenario.")
     if modems is not None and mode != "realtime":
         raise InputError("Modems work by the wall clock. Add --mode realtime.")
+    if isinstance(cabs_per_process, bool) or not isinstance(cabs_per_process, int) or cabs_per_process < 1:
+        raise InputError(f"Cabs per process must be a whole number from 1, not {show(cabs_per_process)}.")
+    if cabs_per_process > 1 and mode != "mqtt":
+        raise InputError("Cabs share processes only in the mode mqtt. Leave out --cabs-per-process.")
     if report and out is None:
         raise InputError("A report is written to a run folder. Give one with `out`.")
     with load_plugins(plugins).in_use() as loaded:
@@ -68,7 +74,8 @@ def run(
                 'Use mode="inproc", or give the file that defines it.'
             )
         resolved = _fit_modems(load_scenario(scenario, seed=seed, overrides=overrides), mode, modems)
-        result = _record(resolved, mode, None if out is None else Path(out), broker, progress, live)
+        folder = None if out is None else Path(out)
+        result = _record(resolved, mode, folder, broker, progress, live, cabs_per_process)
     if result.folder is not None and (report or report is None):
         from railcab.report import write_report  # Matplotlib is slow to load
 
@@ -96,6 +103,7 @@ def _record(
     broker: str | None,
     progress: Callable[[int], None] | None,
     live: Live | None,
+    cabs_per_process: int,
 ) -> Result:
     world = World(resolved)
     recorder = Witness(resolved, folder, aloud=mode == "realtime")
@@ -103,7 +111,7 @@ def _record(
         if mode == "inproc":
             outcome = run_inproc(world, recorder, progress)
         elif mode == "mqtt":
-            outcome = run_lockstep(world, recorder, progress, broker)
+            outcome = run_lockstep(world, recorder, progress, broker, cabs_per_process)
         else:
             outcome = run_realtime(resolved, world, recorder, progress, broker, live or Live())
         outcome = with_saving(resolved, world, outcome)

@@ -25,7 +25,7 @@ def execute(arguments: Namespace) -> Status:
     live = None
     if arguments.mode == "realtime" or arguments.port or arguments.endless:
         live = Live(announce_page, arguments.port, arguments.endless, announce_modems=_announce_modems)
-    return run_and_tell(arguments, arguments.mode, live)
+    return run_and_tell(arguments, arguments.mode, live, arguments.cabs_per_process)
 
 
 def _announce_modems(ports: Mapping[str, str]) -> None:
@@ -34,7 +34,7 @@ def _announce_modems(ports: Mapping[str, str]) -> None:
     sys.stdout.flush()
 
 
-def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
+def run_and_tell(arguments: Namespace, mode: str, live: Live | None, cabs_per_process: int = 1) -> Status:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed, overrides=arguments.overrides)
     for note in reading_notes(scenario):
         print(f"Note: {note}", flush=True)
@@ -55,6 +55,7 @@ def run_and_tell(arguments: Namespace, mode: str, live: Live | None) -> Status:
                 live=live,
                 modems=arguments.modems,
                 plugins=active_plugins(),
+                cabs_per_process=cabs_per_process,
             )
     except KeyboardInterrupt:
         if (folder / SUMMARY).exists():

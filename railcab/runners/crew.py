@@ -19,11 +19,15 @@ _NODE_MODULE = "railcab.runners.node_process"
 
 
 class Crew:
-    """`broker` is a URL, or None for a broker of the run's own. Nothing is started until `start`."""
+    """`broker` is a URL, or None for a broker of the run's own. Nothing is started until `start`.
 
-    def __init__(self, nodes: Iterable[str], broker: str | None) -> None:
+    A process goes by the name of its first node.
+    """
+
+    def __init__(self, nodes: Iterable[str], broker: str | None, cabs_per_process: int = 1) -> None:
         self._where = choose_broker() if broker is None else parse_url(broker)
         self.names = _own_nodes(list(nodes), broker)
+        self._groups = _share_out(self.names, cabs_per_process)
         self.run = os.environ.get("RAILCAB_RUN") or secrets.token_hex(6)
         self.broker: Child | None = None
         self.nodes: dict[str, Child] = {}
@@ -35,10 +39,10 @@ class Crew:
             if isinstance(self._where, str):
                 broker = LocalBroker(self._where)
                 self.broker = cleanup.enter_context(closing(broker.child))
-            for name in self.names:  # they load while the broker starts
+            for name, group in self._groups.items():  # they load while the broker starts
                 child = Child(_NODE_MODULE, level(name), replies=name == replying)
                 self.nodes[name] = cleanup.enter_context(closing(child))
-                self.processes[name] = child.process.pid
+                self.processes |= dict.fromkeys(group, child.process.pid)
         except OSError as error:
             raise NodeError(f"a process could not be started: {error}") from error
         return broker.await_address() if isinstance(self._where, str) else self._where
@@ -47,7 +51,7 @@ class Crew:
         """Plug-ins go down the pipe as well: no code ever crosses the broker."""
         files = [] if name in (TRACK, CONTROL_ROOM) else [asdict(file) for file in active_plugins().files]
         orders = {"address": asdict(address), "run": self.run, "name": name, "plugins": files}
-        self.nodes[name].tell({**orders, **(more or {})})
+        self.nodes[name].tell({**orders, "others": self._groups[name][1:], **(more or {})})
 
     def check_nodes(self) -> None:
         for name, child in self.nodes.items():
@@ -56,12 +60,22 @@ class Crew:
                     ending = "the broker refused or dropped its connection"
                 elif child.process.returncode == BAD_PLUGIN:
                     ending = "it could not load a plug-in, and has said why on standard error"
-                raise NodeError(f"node {name} was lost: {ending}")
+                group = self._groups[name]
+                who = f"node {name} was" if len(group) == 1 else f"nodes {', '.join(group)} were"
+                raise NodeError(f"{who} lost: {ending}")
 
     def dismiss_nodes(self) -> None:
         """All at once, so that they end side by side."""
         for child in self.nodes.values():
             child.dismiss()
+
+
+def _share_out(names: list[str], cabs_per_process: int) -> dict[str, list[str]]:
+    """The nodes of each process. The track controller and the control room stay alone, away from plug-ins."""
+    wayside = [name for name in names if name in (TRACK, CONTROL_ROOM)]
+    cabs = [name for name in names if name not in wayside]
+    groups = [cabs[first : first + cabs_per_process] for first in range(0, len(cabs), cabs_per_process)]
+    return {group[0]: group for group in groups} | {name: [name] for name in wayside}
 
 
 def _own_nodes(nodes: list[str], broker: str | None) -> list[str]:

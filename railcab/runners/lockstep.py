@@ -1,4 +1,4 @@
-"""Runs the world here and each node in a process of its own, in lockstep over an MQTT broker."""
+"""Runs the world here and the nodes in other processes, in lockstep over an MQTT broker."""
 
 import time
 from collections.abc import Callable
@@ -15,13 +15,17 @@ from railcab.world import World
 
 
 def run_lockstep(
-    world: World, recorder: Recorder, progress: Callable[[int], None] | None, broker: str | None = None
+    world: World,
+    recorder: Recorder,
+    progress: Callable[[int], None] | None,
+    broker: str | None = None,
+    cabs_per_process: int = 1,
 ) -> Outcome:
     """Step until the scenario ends, something is lost or the user interrupts.
 
     `broker` is a URL, or None for a broker of the run's own. `progress` is told the ticks done.
     """
-    crew = Crew(world.setups, broker)
+    crew = Crew(world.setups, broker, cabs_per_process)
     started = broken = None
     with deferred_interrupt() as interrupt, ExitStack() as cleanup:
 

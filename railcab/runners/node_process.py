@@ -1,4 +1,4 @@
-"""The process of one node, as `railcab run` starts it."""
+"""The process of one node, or of several in lockstep, as `railcab run` starts it."""
 
 import json
 import os
@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import Any
 
 from railcab.bus.address import Address
-from railcab.bus.connection import BrokerError, Connection
+from railcab.bus.connection import CONNECTED, BrokerError, Connection
 from railcab.bus.topics import Topics
 from railcab.errors import InputError
 from railcab.plugins import Plugins
@@ -19,13 +19,23 @@ from railcab.runners.shell import Shell, last_will
 _PATIENCE = 60.0  # s; the world has reached this broker already, so a slow answer means a busy machine
 
 
-def serve_node(address: Address, run: str, name: str) -> None:
-    """Be the node `name` in lockstep, until the world ends the run. Raises BrokerError."""
+def serve_node(address: Address, run: str, name: str, *others: str) -> None:
+    """Be the node `name` in lockstep, and the `others` too, until the world ends the run. Raises BrokerError.
+
+    They share one connection. It can have only one will, but the loss of any node ends a run.
+    """
     topics = Topics(run)
-    with closing(Connection(address, topics.for_node(name), last_will(topics, name), _PATIENCE)) as bus:
-        shell = Shell(bus, topics, name, patient=False)
-        while not shell.over:
-            shell.serve(60.0)
+    readers: dict[str, list[str]] = {}  # by topic
+    for node in (name, *others):
+        for topic in topics.for_node(node):
+            readers.setdefault(topic, []).append(node)
+    with closing(Connection(address, list(readers), last_will(topics, name), _PATIENCE)) as bus:
+        shells = {node: Shell(bus, topics, node, patient=False) for node in (name, *others)}
+        readers[CONNECTED] = list(shells)
+        while not shells[name].over:
+            for message in bus.receive(60.0):
+                for node in readers[message[0]]:
+                    shells[node].handle([message])
 
 
 def _end_with_parent() -> None:
@@ -68,7 +78,7 @@ def _serve(orders: dict[str, Any]) -> int:
             _reply(error=str(error))
         return 0
     try:
-        serve_node(address, run, name)
+        serve_node(address, run, name, *orders["others"])
     except BrokerError:
         return BROKER_LOST
     return 0

@@ -21,7 +21,7 @@ SHORT = {
 TICKS = 80
 
 
-def drive(mode, scenario=SHORT, *, broker=None, at=None, prepare=None, folder=None, overrides=()):
+def drive(mode, scenario=SHORT, *, broker=None, at=None, prepare=None, folder=None, overrides=(), sharing=1):
     """The outcome and the result. `at` maps ticks done to an action; `prepare` is given the world."""
     scenario = load_scenario(scenario, overrides=list(overrides))
     world, recorder = World(scenario), Recorder(scenario, folder)
@@ -35,7 +35,7 @@ def drive(mode, scenario=SHORT, *, broker=None, at=None, prepare=None, folder=No
     if mode == "inproc":
         outcome = run_inproc(world, recorder, progress)
     else:
-        outcome = run_lockstep(world, recorder, progress, broker)
+        outcome = run_lockstep(world, recorder, progress, broker, sharing)
     return outcome, recorder.finish(world.totals(), outcome, mode)
 
 
