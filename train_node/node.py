@@ -12,7 +12,7 @@ from railcab_core.route import Route
 from railcab_core.safety.guard import Guard
 from train_node.controllers import TRAIN_CONTROLLERS
 from train_node.signalling import Signalling
-from train_node.view import Demand, Driving, View
+from train_node.view import Demand, Driving, TrainController, View
 
 STOP_TOLERANCE = 10.0  # m; assumed
 NO_STATOR = StatorNeed(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -28,7 +28,7 @@ class Train:
         self.follower = PlanFollower(setup.name, site.step, STOP_TOLERANCE)
         self.view = View(setup, route, self.follower)
         self.signalling = Signalling(setup, route, self.guard)
-        controller = TRAIN_CONTROLLERS[setup.controller.name](**setup.controller.parameters)
+        controller: TrainController = TRAIN_CONTROLLERS[setup.controller.name](**setup.controller.parameters)
         self.driving: Driving | None = controller.start(setup, route)  # None once it has failed
         self._ahead: Beacon | None = None
         self._period = site.ticks(site.radio_period)

@@ -14,6 +14,7 @@ from railcab.world.actuators import COAST
 from railcab.world.body import Body
 from railcab.world.chain import Chain, Floats
 from railcab.world.energy import EnergyAccount
+from railcab.world.logbook import Logbook
 from railcab.world.stator import Stator
 from railcab.world.terrain import Terrain
 from railcab.world.traction import Traction
@@ -56,8 +57,8 @@ class LongTrainBody(Body):
         self._refusing = False
         self._fences: tuple[int, ...] = ()
         self._effort = 0.0  # J, of traction and braking alike
-        self._seconds = self._coupler_load = 0.0  # the latter in N·s
-        self._speed_error = self._guided = 0.0  # m, over these seconds
+        self._coupler_load = 0.0  # N·s
+        self._log = Logbook(self, site.step)
         self._settle()
         self._target = self.traction.effort.copy()
         self._stored = self.chain.stored()
@@ -126,25 +127,8 @@ class LongTrainBody(Body):
         table = np.array(efforts)
         low[1], high[1] = table.min(axis=0), table.max(axis=0)
         self.history.add(Slice(t, t + step, low, high, self._fences))
-        latest = self.actuators.latest
-        self._seconds += step
         self._coupler_load += float(np.abs(chain.force).mean()) * step
-        if latest.reference_speed is not None:
-            self._speed_error += abs(speed - latest.reference_speed) * step
-            self._guided += step
-        return Row(
-            t,
-            self.name,
-            position,
-            speed,
-            self.acceleration,
-            self.gap,
-            latest.gap_source,
-            thrust,
-            brake,
-            supervised=latest.supervised or self.actuators.barking,
-            reference_speed=latest.reference_speed,
-        )
+        return self._log.enter(t, position, speed, thrust, brake)
 
     def _aim(self, command: Command, duration: float, t: float) -> Floats:
         """Set the efforts that the cars work towards. Returns the most that each can give."""
@@ -243,8 +227,8 @@ class LongTrainBody(Body):
         return super().figures() | {
             "effort_mj": self._effort / 1e6,
             "peak_coupler_force": self.chain.peak,
-            "mean_coupler_force": self._coupler_load / self._seconds if self._seconds else 0.0,
-            "mean_speed_error": self._speed_error / self._guided if self._guided else 0.0,
+            "mean_coupler_force": self._coupler_load / self._log.seconds if self._log.seconds else 0.0,
+            "mean_speed_error": self._log.mean_speed_error,
         }
 
     def add_readings(self, readings: Readings) -> None:

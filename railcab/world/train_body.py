@@ -7,6 +7,7 @@ the brakes apply.
 from railcab.trace import Row
 from railcab.world.body import Body
 from railcab.world.energy import EnergyAccount
+from railcab.world.logbook import Logbook
 from railcab.world.stator import Stator
 from railcab_core.commissioning import Placement, Site
 from railcab_core.plant import Command, Readings
@@ -21,10 +22,8 @@ class TrainBody(Body):
         self.stock = train.stock
         self.wind = wind
         self._span = 0.01 if train.stock.gradient_at_head else train.length  # over which the gradient acts
-        self._seconds = 0.0
         self._effort = 0.0  # J, of traction and braking alike
-        self._speed_error = 0.0  # m, the integral of its magnitude ...
-        self._guided = 0.0  # ... over these seconds
+        self._log = Logbook(self, site.step)
 
     def advance(self, tick: int, t: float, stator: Stator) -> Row:
         position, speed, step = self.position, self.speed, self._step
@@ -34,25 +33,7 @@ class TrainBody(Body):
             mean_thrust += thrust * duration / step
             mean_brake += brake * duration / step
         self.acceleration = (self.speed - speed) / step
-        latest = self.actuators.latest
-        self._seconds += step
-        if latest.reference_speed is not None:
-            self._speed_error += abs(speed - latest.reference_speed) * step
-            self._guided += step
-        return Row(
-            t,
-            self.name,
-            position,
-            speed,
-            self.acceleration,
-            self.gap,
-            latest.gap_source,
-            mean_thrust,
-            mean_brake,
-            supervised=latest.supervised or self.actuators.barking,
-            reference_speed=latest.reference_speed,
-            notch=None if latest.notch is None else float(latest.notch),
-        )
+        return self._log.enter(t, position, speed, mean_thrust, mean_brake)
 
     def _move(self, duration: float, command: Command) -> tuple[float, float]:
         """Returns the drive's force, negative for the electric brake, and the friction brake's."""
@@ -94,9 +75,9 @@ class TrainBody(Body):
         stock, figures = self.stock, super().figures()
         figures["effort_mj"] = self._effort / 1e6
         figures["peak_coupler_force"] = 0.0
-        figures["mean_speed_error"] = self._speed_error / self._guided if self._guided else 0.0
+        figures["mean_speed_error"] = self._log.mean_speed_error
         if stock.fuel_energy is not None:
-            burnt = max(0.0, self.account.supply) / stock.fuel_energy + stock.idle_fuel * self._seconds
+            burnt = max(0.0, self.account.supply) / stock.fuel_energy + stock.idle_fuel * self._log.seconds
             figures["fuel_litres"] = 1000.0 * burnt
         return figures
 
