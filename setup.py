@@ -28,7 +28,7 @@ def extensions() -> list[object]:
     files = sorted(str(f) for pattern in HOT for f in Path().glob(pattern) if f.name not in LEFT_OUT)
     # The build sees no other package, so it is the same wherever it runs. `make lint` checks the types in full.
     options = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
-    built = mypycify([*options, *files], opt_level="2", debug_level="0", group_name="railcab")
+    built = mypycify([*options, *files], opt_level="1", debug_level="0", group_name="railcab")
     for extension in built:
         if os.name != "nt":  # fused multiply-adds would round differently, and change the digest
             extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
