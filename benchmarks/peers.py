@@ -3,6 +3,7 @@
 In process, eight cabs with everything on and the trace written to disk run beside SUMO's convoy model.
 In lockstep, mosaik and HELICS step our own nodes and world, and must arrive at our digest.
 The contenders take turns, each run in fresh processes, and the best round of each counts. Start-up is not timed.
+CPU time is that of all a contender's processes. It suffers less than the rates do from other work on the machine.
 
 Install the peers with: pip install -c constraints.txt -e ".[peers]"
 Exit status: 0 every target that could be measured is met, 1 one is missed, 2 a run failed or a digest differs.
@@ -117,9 +118,10 @@ def contest(heading: str, scale: int, contenders: list[Contender], rounds: int) 
     if len({digest for digest, _ in digests}) > 1:
         raise RunError("the traces differ:" + "".join(f"\n  {d} {title}" for d, title in sorted(digests)))
     width = max(len(contender.title) for contender in present)
-    print(f"  {'':<{width}}{'best':>10}{'worst':>10}")
+    print(f"  {'':<{width}}{'best':>10}{'worst':>10}{'least CPU ms a tick':>22}")
     for c in present:
-        print(f"  {c.title:<{width}}{scale * max(c.rates):>10,.0f}{scale * min(c.rates):>10,.0f}")
+        best, worst, cpu = scale * max(c.rates), scale * min(c.rates), min(r["cpu"] for r in c.results)
+        print(f"  {c.title:<{width}}{best:>10,.0f}{worst:>10,.0f}{1000 * cpu:>22.2f}")
     if len(digests) > 1:
         print(f"  {len(digests)} contenders gave the same digest, {min(digests)[0][:12]}")
     met = True
@@ -145,8 +147,15 @@ def main() -> int:
     add("--quick", action="store_true", help="shorter runs, and 2 rounds in place of 5")
     add("--rounds", metavar="N", type=int, choices=range(1, 100), help="how often each contender runs")
     add("--only", action="append", choices=(*PARTS, "lockstep"), help="one part; can be repeated")
-    add("--also", metavar="PYTHON", type=interpreter, action="append", help="time its RailCab as well")
+    add(
+        "--also",
+        metavar="PYTHON",
+        type=interpreter,
+        action="append",
+        help="time its RailCab too; needs psutil",
+    )
     arguments = parser.parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, ends a contender
     parts = [part for part in PARTS if part.startswith(tuple(arguments.only or PARTS))]
     rounds, ticks = arguments.rounds or (2 if arguments.quick else 5), 300 if arguments.quick else 1000
     also, met = arguments.also or [], []
@@ -166,6 +175,8 @@ def main() -> int:
     except (RunError, subprocess.TimeoutExpired) as error:
         print(f"peers: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     return 0 if all(met) else 1
 
 

@@ -6,6 +6,8 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+import psutil
+
 STEP = 0.02  # s
 BEACON_TICKS = 5  # 10 Hz
 SPEED = 8.0  # m/s
@@ -42,17 +44,26 @@ class Job:
 
 
 class Stopwatch:
-    """Runs from the end of the warm-up to the last `note`."""
+    """Runs from the end of the warm-up to the last tick."""
 
-    def __init__(self) -> None:
-        self._ticks = 0
-        self._first = self._last = 0.0
+    def __init__(self, job: Job) -> None:
+        self._ticks = job.ticks
 
     def note(self, ticks_done: int) -> None:
-        self._ticks, self._last = ticks_done, time.perf_counter()
         if ticks_done == WARM_UP:
-            self._first = self._last
+            self._first_cpu, self._first = _cpu_seconds(), time.perf_counter()
+        elif ticks_done == self._ticks:
+            self._last, self._last_cpu = time.perf_counter(), _cpu_seconds()
 
     def report(self, **more: object) -> None:
-        """Print the ticks a second."""
-        print(json.dumps({"rate": (self._ticks - WARM_UP) / (self._last - self._first), **more}), flush=True)
+        """Print the ticks a second, and the CPU seconds a tick."""
+        ticks = self._ticks - WARM_UP
+        rate, cpu = ticks / (self._last - self._first), (self._last_cpu - self._first_cpu) / ticks
+        print(json.dumps({"rate": rate, "cpu": cpu, **more}), flush=True)
+
+
+def _cpu_seconds() -> float:
+    """Of this process and all that it started, brokers too."""
+    return time.process_time() + sum(
+        sum(p.cpu_times()[:2]) for p in psutil.Process().children(recursive=True)
+    )

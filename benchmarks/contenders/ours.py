@@ -9,7 +9,7 @@ from contenders.job import WARM_UP, Job, Stopwatch
 
 
 def main(job: Job) -> None:
-    watch = Stopwatch()
+    watch = Stopwatch(job)
     with tempfile.TemporaryDirectory() as scratch:
         if job.variant == "inproc":
             # This loads what is imported only as a run ends, so that the end can be timed too.

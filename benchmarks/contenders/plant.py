@@ -15,7 +15,7 @@ from railcab.world import World
 class Plant:
     def __init__(self, job: Job) -> None:
         scenario = load_scenario(job.scenario())
-        self._world, self._recorder, self._watch = World(scenario), Recorder(scenario, None), Stopwatch()
+        self._world, self._recorder, self._watch = World(scenario), Recorder(scenario, None), Stopwatch(job)
         self._started = time.perf_counter()
         self.setups = {name: wire.SETUP.encode(setup) for name, setup in self._world.setups.items()}
 

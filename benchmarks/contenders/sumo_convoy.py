@@ -62,7 +62,7 @@ def drive(sumo: Any, job: Job, watch: Stopwatch) -> None:
 
 
 def main(job: Job) -> None:
-    sumo, watch, program = importlib.import_module(job.variant), Stopwatch(), "sumo"
+    sumo, watch, program = importlib.import_module(job.variant), Stopwatch(job), "sumo"
     if job.variant == "traci":
         program = str(Path(importlib.import_module("sumo").SUMO_HOME, "bin", "sumo"))
     with tempfile.TemporaryDirectory() as scratch:
