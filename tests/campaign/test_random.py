@@ -16,9 +16,13 @@ def test_a_hundred_random_runs_have_no_collision_and_no_broken_promise():
     result = run_campaign("safety", runs=100, shrink=0, **QUICK)
     assert [(row["run"], row["reasons"]) for row in result.rows if row["verdict"] != "pass"] == []
     assert result.summary["collision_runs"] == result.summary["violations"]["broken_promise"] == 0
+    assert result.summary["violations"]["deadlock"] == 0
     assert result.summary["counted_runs"] == 100
     # It would prove little if the cabs were far apart when the faults came.
-    gaps = result.table["gap_at_fault"].dropna()
+    # The figures are for test cabs: a full-size one is five times as long and as fast.
+    plan = Plan("safety")
+    small = [plan.scenario(run).vehicles[0].type.name == "railcab" for run in range(100)]
+    gaps = result.table["gap_at_fault"][small].dropna()
     assert median(gaps) < 1.0
     assert (gaps < 0.3).sum() >= 20
 
@@ -34,7 +38,22 @@ def test_draws_are_valid_and_cover_what_the_guarantee_claims():
     scenarios = [load_scenario(draw_scenario(7, number, Ranges())) for number in range(300)]
     segments = [segment for scenario in scenarios for segment in scenario.track.segments]
     events = [event for scenario in scenarios for event in scenario.events]
-    assert {len(scenario.vehicles) for scenario in scenarios} == set(range(2, 9))
+    vehicles = [vehicle for scenario in scenarios for vehicle in scenario.vehicles]
+    assert {sum(v.line == "main" for v in scenario.vehicles) for scenario in scenarios} == set(range(2, 9))
+    assert {(v.type.name, v.line == "main", len(v.route) > 0) for v in vehicles} == {
+        (kind, main, turns)
+        for kind in ("railcab", "full_size")
+        for main in (False, True)
+        for turns in (False, True)
+    }
+    assert {v.controller.name for v in vehicles} == {
+        "braking_distance",
+        "acc",
+        "path",
+        "ploeg",
+        "full_thrust",
+    }
+    assert sum(any(v.uses_branches for v in scenario.vehicles) for scenario in scenarios) > 100
     assert {(scenario.track.loop, scenario.safety) for scenario in scenarios} == {
         (loop, safety) for loop in (False, True) for safety in ("contract", "strict")
     }

@@ -94,7 +94,11 @@ def test_a_stopped_command_leaves_no_worker_and_resumes(saved, stop, status):
     line = f"-m railcab campaign {saved(SWEEP)} --runs 100000 --jobs 2 --out out".split()
     journal = Path("out/journal.jsonl")
     with subprocess.Popen(
-        [sys.executable, *line], stderr=subprocess.PIPE, text=True, start_new_session=True
+        [sys.executable, *line],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
     ) as command:
         try:
             wait_until(lambda: journal.exists() and journal.read_bytes().count(b"\n") > 4)

@@ -16,7 +16,7 @@ import pytest
 from railcab.errors import InputError
 from railcab.recording import load_run
 from railcab.runners import plant_link
-from railcab_core.commissioning import ControllerChoice
+from railcab_core.track import Track
 from tests.bus.outside_broker import outside_broker
 from tests.runners.driving import alive, assert_same_as_inproc, child, drive
 
@@ -102,11 +102,11 @@ def test_bad_input_is_raised(monkeypatch):
 @pytest.mark.parametrize("mode", MODES)
 def test_a_node_that_raises_as_it_is_built(mode):
     def spoil(world):
-        world.setups["b"] = replace(world.setups["b"], controller=ControllerChoice("unheard_of"))
+        world.setups["b"] = replace(world.setups["b"], site=replace(world.site, track=Track(())))
 
     outcome, _ = drive(mode, prepare=spoil)
     assert "node b failed: " in outcome.broken
-    assert "unheard_of" in outcome.broken
+    assert "ValueError" in outcome.broken
 
 
 @pytest.mark.parametrize("mode", MODES)

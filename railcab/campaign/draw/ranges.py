@@ -33,7 +33,13 @@ _OFTEN: tuple[Incident, ...] = (
     "emergency_stop",
     "node_crash",
 )
-_OTHER_CONTROLLERS = ("acc", "path", "ploeg", "full_thrust")
+# At their usual spacing of metres, the standard controllers would leave the supervisor little to do.
+_OTHER_CONTROLLERS = (
+    {"name": "acc", "headway": 0.1, "standstill_gap": 0.05},
+    {"name": "path", "spacing": 0.05},
+    {"name": "ploeg", "headway": 0.1, "standstill_gap": 0.05},
+    {"name": "full_thrust"},
+)
 MAX_CABS = 26  # one for each letter
 
 _Value = TypeVar("_Value")
