@@ -21,6 +21,7 @@ from railcab.report.plotter import COLLISION
 
 MAX_PAIRS = 6  # of axes, for each metric
 MAX_TICKS = 10
+LEAST_RANGE = 0.1  # of the values, for the colours: else differences that are only noise would look large
 MAX_WRITTEN = (9, 14)  # columns and rows of a heat map whose cells have room for their values
 TICK_CHARACTERS = 60  # fit along an axis
 BINS = 30
@@ -111,6 +112,8 @@ def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> C
     values = np.ma.masked_invalid([[metric.combine(cell) for cell in line] for line in cells])
     figure, (axes,) = stack([2.7], [])
     mesh = axes.pcolormesh(values, cmap="cividis", rasterized=values.size > 1000)
+    if values.count() and np.ptp(values) < (least := LEAST_RANGE * np.abs(values).max()):
+        mesh.set_clim(values.mean() - least / 2, values.mean() + least / 2)
     figure.colorbar(mesh, ax=axes, fraction=0.1, pad=0.03)
     written = len(grid[across]) <= MAX_WRITTEN[0] and len(grid[up]) <= MAX_WRITTEN[1]
     for y, x in np.ndindex(values.shape):
