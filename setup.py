@@ -1,12 +1,15 @@
 """The optional compiled build: `RAILCAB_COMPILE=1 pip install .`. All else about the package is in pyproject.toml."""
 
+import ast
 import os
 import re
+import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
 from setuptools import setup
 
+PACKAGES = ("railcab", "railcab_core", "railcab_node", "track_node", "train_node", "control_room")
 # What runs at every tick of a cab, and the types that it uses.
 HOT = (
     "railcab_core/**/*.py",
@@ -20,15 +23,54 @@ HOT = (
 )
 # Plug-ins subclass the controllers and declare parameters, which compiled classes do not allow.
 LEFT_OUT = ("__init__.py", "controllers.py", "standard.py", "parameters.py")
+COPY = Path("build/source")
+
+
+def constructor(record: ast.ClassDef) -> str:
+    """The `__init__` that `dataclass` would make."""
+    parameters, body = ["self"], []
+    for field in (line for line in record.body if isinstance(line, ast.AnnAssign)):
+        name, hint, default = (
+            node and ast.unparse(node) for node in (field.target, field.annotation, field.value)
+        )
+        if factory := re.fullmatch(r"field\(default_factory=(\w+)\)", default or ""):
+            parameters.append(f"{name}: {hint} | None = None")
+            body.append(f"self.{name} = {factory[1]}() if {name} is None else {name}")
+        else:
+            parameters.append(f"{name}: {hint}" + (f" = {default}" if default else ""))
+            body.append(f"self.{name} = {name}")
+    return f"    def __init__({', '.join(parameters)}) -> None: {'; '.join(body)}"
+
+
+def spell_out(source: str) -> str:
+    """With the constructors of plain dataclasses written out, which mypyc would leave to the interpreter.
+
+    They go into the blank lines around the class, so a traceback's line numbers stay those of the source.
+    """
+    lines = [*source.splitlines(), ""]
+    for record in ast.parse(source).body:
+        plain = isinstance(record, ast.ClassDef) and not record.bases and record.end_lineno
+        if plain and list(map(ast.unparse, record.decorator_list)) == ["dataclass(slots=True)"]:
+            top = record.decorator_list[0].lineno - 1
+            if not (lines[top - 1] or lines[record.end_lineno]):
+                lines[top - 1] = "@mypyc_attr(serializable=True)"  # so that pydantic can make one without it
+                lines[record.end_lineno] = constructor(record)
+    return "\n".join([*lines, "MYPY = False", "if MYPY:", "    from mypy_extensions import mypyc_attr", ""])
 
 
 def extensions() -> list[object]:
     from mypyc.build import mypycify
 
-    files = sorted(str(f) for pattern in HOT for f in Path().glob(pattern) if f.name not in LEFT_OUT)
+    shutil.rmtree(COPY, ignore_errors=True)
+    for package in PACKAGES:
+        shutil.copytree(package, COPY / package)
+    files = sorted(file for pattern in HOT for file in COPY.glob(pattern) if file.name not in LEFT_OUT)
+    for file in files:
+        file.write_text(spell_out(file.read_text(encoding="utf-8")), encoding="utf-8")
     # The build sees no other package, so it is the same wherever it runs. `make lint` checks the types in full.
     options = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
-    built = mypycify([*options, *files], opt_level="1", debug_level="0", group_name="railcab")
+    options += ["--disable-error-code=used-before-def"]
+    built = mypycify([*options, *map(str, files)], opt_level="1", debug_level="0", group_name="railcab")
     for extension in built:
         if os.name != "nt":  # fused multiply-adds would round differently, and change the digest
             extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]

@@ -42,4 +42,7 @@ def _closing_speed(
     braking = min(s.braking, s.ahead_braking)
     paper = approach(error, braking, max(s.ahead_speed, base))
     supervised = (error / s.closing_time, 1.0 / s.closing_time) if s.closing_time else paper
-    return min((speed, slope), paper, supervised)
+    for other_speed, other_slope in (paper, supervised):
+        if other_speed < speed or (other_speed == speed and other_slope < slope):
+            speed, slope = other_speed, other_slope
+    return speed, slope

@@ -4,6 +4,8 @@ Arrays are built from and read as raw buffers, because `pyarrow.array` and `to_n
 would cost every run a third of a second and tens of megabytes.
 """
 
+import math
+import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple, get_type_hints
 
@@ -32,6 +34,17 @@ def to_batch(rows: Sequence[Row]) -> pa.RecordBatch:
     columns = zip(*rows, strict=True)
     arrays = [_array(values, field.type) for values, field in zip(columns, SCHEMA, strict=True)]
     return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
+
+
+def as_floats(values: Sequence[Any]) -> Floats:
+    """With NaN for None. Most columns have none or nothing else, and both are far quicker than `numpy.array`."""
+    try:
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values), np.float64)
+    except struct.error:
+        if values[0] is None and values.count(None) == len(values):
+            return np.full(len(values), np.nan)
+        nan = math.nan
+        return as_floats([nan if value is None else float(value) for value in values])
 
 
 def repeated_text(text: str, count: int) -> pa.Array:
@@ -67,7 +80,7 @@ def _array(values: tuple[Any, ...], kind: pa.DataType) -> pa.Array:
     if kind == pa.bool_():
         return pa.Array.from_buffers(kind, count, [None, _bitmap(np.array(values, np.bool_))])
     if kind == pa.float64():
-        floats = np.array(values, np.float64)
+        floats = as_floats(values)
         return pa.Array.from_buffers(kind, count, [_bitmap(~np.isnan(floats)), pa.py_buffer(floats)])
     names = [name for name in dict.fromkeys(values) if name is not None]
     code_of = {None: -1} | {name: code for code, name in enumerate(names)}

@@ -6,12 +6,12 @@ and a campaign get the same figures, bit for bit.
 
 import math
 from collections.abc import Mapping
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from railcab.recording.columns import Floats
+from railcab.recording.columns import Floats, as_floats
 from railcab.recording.following import Block, Following, Moments, Past, latest
 from railcab.trace import Row
 
@@ -124,7 +124,7 @@ class _Sums:
         return Block(position, speed, gap, rear, lines.reshape(gap.shape), self._table(rows, "line_position"))
 
     def _table(self, rows: list[Row], column: str) -> Floats:
-        return np.array(list(map(attrgetter(column), rows)), np.float64).reshape(-1, len(self.names))
+        return as_floats(list(map(itemgetter(Row._fields.index(column)), rows))).reshape(-1, len(self.names))
 
 
 def _mean(values: Floats) -> float:

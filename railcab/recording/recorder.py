@@ -22,7 +22,7 @@ from railcab.trace import Event, Row, Totals
 if TYPE_CHECKING:
     from railcab.runners.outcome import Outcome
 
-BATCH_ROWS = 1024  # converted at once: few enough that no tick waits long for it
+BATCH_ROWS = 2048  # converted at once: few enough that no tick waits long for it
 GROUP_ROWS = (
     32768  # written at once: enough that the Parquet footer, which is held until the end, stays small
 )

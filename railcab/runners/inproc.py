@@ -1,8 +1,10 @@
 """Runs the world and every node in this process, with no serialisation."""
 
+import gc
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 from railcab.nodes import Host
@@ -11,6 +13,8 @@ from railcab.runners.interrupt import deferred_interrupt
 from railcab.runners.outcome import Outcome
 from railcab.trace import Event, Row
 from railcab.world import World
+
+COLLECTION_THRESHOLD = 50_000  # objects
 
 
 class Sink(Protocol):
@@ -22,7 +26,7 @@ def run_inproc(world: World, recorder: Sink, progress: Callable[[int], None] | N
     processes = dict.fromkeys(["world", *world.setups], os.getpid())
     started = time.perf_counter()
     broken = None
-    with deferred_interrupt() as interrupt:
+    with deferred_interrupt() as interrupt, _rare_collections():
         try:
             hosts = _build_hosts(world)
             started = time.perf_counter()
@@ -42,6 +46,17 @@ def run_inproc(world: World, recorder: Sink, progress: Callable[[int], None] | N
             interrupt.requested = True
     interrupted = interrupt.requested and not world.finished
     return Outcome(processes, time.perf_counter() - started, broken, interrupted)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """The rows that wait to be recorded would wake the garbage collector, which finds nothing among them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], COLLECTION_THRESHOLD) if usual[0] else 0, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _build_hosts(world: World) -> dict[str, Host]:

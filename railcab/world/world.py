@@ -46,6 +46,7 @@ class World:
         route = Route(site.track)
         self.setups = commission(scenario, site)
         self.tick = 0
+        self.t = 0.0
         self._ticks = scenario.ticks
         self._step = scenario.step
         cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, VehicleSetup)}
@@ -84,10 +85,6 @@ class World:
     @property
     def finished(self) -> bool:
         return self.tick >= self._ticks
-
-    @property
-    def t(self) -> float:
-        return round(self.tick * self._step, 9)
 
     def schedule(self, event: ScenarioEvent) -> None:
         """Add an event to the scenario's. One whose time has passed begins at the next tick."""
@@ -142,6 +139,7 @@ class World:
         self._share_stator_losses()
         self._judge(tick, t)
         self.tick += 1
+        self.t = round(self.tick * self._step, 9)
         self._events += self._timetable.check(self.t)
         events, self._events = self._events, []
         return rows, events

@@ -100,7 +100,8 @@ class AheadBounds:
             # Over a window T the speed is known to 2·error/T + braking·T/2, which is least at this T.
             window = math.sqrt(4.0 * error / self.braking(tick, tick + 1))
             best = math.ceil(window / max(sensor.period, self._step))
-            for lag in (best, (best + 1) // 2):
+            for halved in range(2):
+                lag = (best + 1) // 2 if halved else best
                 then, count, most = history[-min(lag, len(history))]
                 elapsed = (tick - then) * self._step
                 run = (own.count - count) * (1.0 - own.drift) + distance - error - most

@@ -7,6 +7,7 @@
 A source that fails is not believed until it has passed for a while.
 """
 
+import math
 from typing import Final
 
 from railcab_core.cab import RangeSensor
@@ -48,7 +49,10 @@ class CrossCheck:
     def compare(self, tick: int, claims: list[Claim]) -> bool:
         """Test this tick's sources against one another. True if one that was believed until now is at fault."""
         blamed = False
-        if len(claims) > 1 and max([c[1] for c in claims]) > min([c[2] for c in claims]) + 1e-9:
+        least, most = -math.inf, math.inf
+        for _, low, high in claims:
+            least, most = max(least, low), min(most, high)
+        if least > most + 1e-9:
             sound = [claim for claim in claims if claim[0] not in self.suspects]
             # The one with most against it is at fault. In a tie, believe the shorter gap.
             while votes := [(n, claim[1], claim) for claim in sound if (n := _dissent(claim, sound))]:
