@@ -25,7 +25,7 @@ from typing import Any
 from contenders.job import BEACON_TICKS, STEP, WARM_UP, Job
 
 PARTS = ("inproc", "lockstep4", "lockstep10")
-PATIENCE = 600  # s for one run
+PATIENCE = 120  # s for one run
 WAYSIDE = 2  # nodes that are no cabs: the track controller and the control room
 
 
@@ -95,12 +95,21 @@ def in_process(ticks: int, also: list[str]) -> list[Contender]:
 
 
 def in_lockstep(nodes: int, ticks: int, also: list[str]) -> list[Contender]:
-    """The peers have the faster of their settings: mosaik no cache, and HELICS its TCP core."""
+    """The peers have the faster of their settings: mosaik no cache, and HELICS its TCP core.
+
+    With ten nodes that core stalled at the first tick, so there HELICS has its default core, ZeroMQ.
+    """
     cabs, ticks = nodes - WAYSIDE, WARM_UP + ticks
     return [
         *ours(Job(cabs, ticks, "mqtt"), also),
         Contender("mosaik {}", "mosaik_world", Job(cabs, ticks), ("mosaik",), target=1.0),
-        Contender("HELICS {}", "helics_world", Job(cabs, ticks, "tcp"), ("helics",), goal=1.0),
+        Contender(
+            "HELICS {}",
+            "helics_world",
+            Job(cabs, ticks, "tcp" if nodes < 10 else "zmq"),
+            ("helics",),
+            goal=1.0,
+        ),
     ]
 
 
@@ -113,7 +122,13 @@ def contest(heading: str, scale: int, contenders: list[Contender], rounds: int) 
     for turn in range(rounds):
         first = turn % len(present)
         for contender in present[first:] + present[:first]:
-            contender.run()
+            try:
+                contender.run()
+            except (RunError, subprocess.TimeoutExpired) as error:
+                if not contender.needs:
+                    raise
+                print(f"  A round of {contender.title} gave no result: {str(error).splitlines()[-1][-100:]}")
+    present = [contender for contender in present if contender.results]
     digests = {(r["digest"], c.title) for c in present for r in c.results if "digest" in r}
     if len({digest for digest, _ in digests}) > 1:
         raise RunError("the traces differ:" + "".join(f"\n  {d} {title}" for d, title in sorted(digests)))

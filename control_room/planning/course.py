@@ -13,8 +13,8 @@ from railcab_core.track import Track
 
 Floats = NDArray[np.float64]
 
-STEPS = 900  # for a trip, unless that makes them longer than ...
-LONGEST_STEP = 50.0  # m
+STEPS = 700  # for a trip, unless that makes them longer than ...
+LONGEST_STEP = 70.0  # m
 SHORTEST_TRIP = 0.01  # m
 LONGEST_TRIP = 5e6  # m
 MOST_NODES = 400_000

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
@@ -66,7 +67,8 @@ class LocalWorkers:
         restarts = 0
         while started := [*started, *itertools.islice(waiting, 2 * self._count - len(started))]:
             try:
-                futures |= {job: self._open().submit(job) for job in started if job not in futures}
+                with _interrupts_held():  # submitting starts the workers
+                    futures |= {job: self._open().submit(job) for job in started if job not in futures}
                 wait(futures.values(), return_when=FIRST_COMPLETED)
                 for job in [job for job in started if futures[job].done()]:
                     yield futures.pop(job).result()
@@ -94,6 +96,20 @@ class LocalWorkers:
             self._lifeline = context.Pipe(duplex=False)
             self._pool = ProcessPoolExecutor(self._count, context, _serve_while, self._lifeline[:1])
         return self._pool
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started now inherits the mask, and so is deaf to Ctrl-C while it loads. Ours comes afterwards."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve_while(lifeline: Connection) -> None:
