@@ -71,6 +71,8 @@ class Horizon:
             if not lookout.gone():
                 nearest = lookout if not self.lookouts and lookout.on_our_way() else nearest
                 self.lookouts.append(lookout)
+        if nearest is None:
+            self._check.compare(tick, [])  # with nothing to compare, suspicions still run out
         if nearest is not self.nearest:
             self._check.retarget()
         self.nearest = nearest
