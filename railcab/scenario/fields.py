@@ -1,8 +1,10 @@
 """Kinds of value that several parts of a scenario share. The limits are far beyond real use."""
 
+from collections.abc import Sequence, Sized
+from itertools import pairwise
 from typing import Annotated, Any
 
-from railcab.reading.schema import quantity
+from railcab.reading.schema import Problem, quantity
 
 MAX_SECONDS = 1e7
 MAX_METRES = 1e7
@@ -26,3 +28,12 @@ def overlay(sheet: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         if isinstance(v, dict) and isinstance(sheet.get(k), dict)
     }
     return sheet | given | nested
+
+
+def check_series(times: Sequence[float], values: Sized, key: str) -> None:
+    """A trace has rising `times`, and a value under `key` for each."""
+    if len(values) != len(times):
+        raise Problem(f"there are {len(times)} times. Give as many {key}.", key)
+    for index, (before, time) in enumerate(pairwise(times)):
+        if time <= before:
+            raise Problem("each time must be later than the one before.", "times", index + 1)

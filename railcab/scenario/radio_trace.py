@@ -1,6 +1,5 @@
 """A measured link: when each message was sent, and how long it took."""
 
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Self
@@ -9,9 +8,9 @@ from pydantic import Field, model_validator
 
 from railcab.errors import InputError
 from railcab.reading.quantities import Range
-from railcab.reading.schema import Model, Problem
+from railcab.reading.schema import Model
 from railcab.reading.table import MAX_ROWS, Column, read_table
-from railcab.scenario.fields import Latency, Time
+from railcab.scenario.fields import Latency, Time, check_series
 
 _TIME = Column(("time", "t", "pub_time", "sent", "send_time", "timestamp"), Range("s", 0.0, 1e13))
 _DELAY = Column(("delay", "latency", "rtt", "round_trip"), Range("s", 0.0, 600.0), gaps=True)
@@ -24,11 +23,7 @@ class RadioTrace(Model):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        if len(self.delays) != len(self.times):
-            raise Problem(f"there are {len(self.times)} times. Give as many delays.", "delays")
-        for index, (before, time) in enumerate(pairwise(self.times)):
-            if time <= before:
-                raise Problem("each time must be later than the one before.", "times", index + 1)
+        check_series(self.times, self.delays, "delays")
         return self
 
 

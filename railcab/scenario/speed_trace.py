@@ -1,15 +1,14 @@
 """A recorded run: speed against time."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from railcab.reading.quantities import Range
-from railcab.reading.schema import Model, Problem
+from railcab.reading.schema import Model
 from railcab.reading.table import Column, read_table
-from railcab.scenario.fields import MAX_SPEED, Speed, Time
+from railcab.scenario.fields import MAX_SPEED, Speed, Time, check_series
 
 MAX_SAMPLES = 500_000  # so that a cab's setup fits one message
 _TIME = Column(("time", "t", "timestamp", "elapsed", "seconds"), Range("s", 0.0, 1e13))
@@ -22,11 +21,7 @@ class SpeedTrace(Model):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        if len(self.speeds) != len(self.times):
-            raise Problem(f"there are {len(self.times)} times. Give as many speeds.", "speeds")
-        for index, (before, time) in enumerate(pairwise(self.times)):
-            if time <= before:
-                raise Problem("each time must be later than the one before.", "times", index + 1)
+        check_series(self.times, self.speeds, "speeds")
         return self
 
 
