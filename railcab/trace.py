@@ -51,6 +51,16 @@ class Event:
 
 
 @dataclass(frozen=True, slots=True)
+class RunWarning:
+    """A sign that the run did not do what its scenario meant, though no monitor found a violation."""
+
+    kind: str
+    vehicle: str | None
+    t: float
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class Totals:
     """The world's account of the run so far."""
 

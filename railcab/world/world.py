@@ -20,10 +20,11 @@ from railcab.scenario import (
     SpuriousBrake,
     StatorFault,
 )
-from railcab.trace import Event, Row, Totals
+from railcab.trace import Event, Row, RunWarning, Totals
 from railcab.world.body import Body
 from railcab.world.channel import Channel
 from railcab.world.commissioning import build_body, commission, survey
+from railcab.world.console import Console
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
 from railcab.world.junctions import Interlocking, Whereabouts
@@ -76,8 +77,9 @@ class World:
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
         self._answers: dict[str, list[Outputs]] = {}
-        self._actions: list[OperatorAction] = []
+        self._console = Console()
         self._events: list[Event] = []
+        self.warnings: list[RunWarning] = []  # so far, oldest first
         self._findings: Counter[str] = Counter()
         self._boots = dict.fromkeys(self.setups, 0)
         self._crashed: set[str] = set()
@@ -114,7 +116,7 @@ class World:
             inputs[name].readings = instruments.read(t, gap.ahead.speed if gap else 0.0)
         inputs[TRACK].locks = self._interlocking.locks
         if CONTROL_ROOM not in self._crashed:
-            inputs[CONTROL_ROOM].actions, self._actions = self._actions, []
+            self._console.give(inputs[CONTROL_ROOM])
         for name in self._crashed:
             del inputs[name]
         return inputs
@@ -185,6 +187,8 @@ class World:
             self.stator.command(outputs.tick, outputs.feeds)
             if outputs.locks is not None:
                 self._interlocking.offer(outputs.locks)
+        elif name == CONTROL_ROOM:
+            self._console.take(outputs)
         for message in outputs.radio:
             if message.sender == name:
                 self._channel.send(self.tick, message)
@@ -197,19 +201,19 @@ class World:
 
     def _operate(self, event: ScenarioEvent) -> None:
         if isinstance(event, SetSpeed):
-            self._actions.append(OperatorAction(event.do, (event.vehicle,), event.speed))
+            self._console.enter(OperatorAction(event.do, (event.vehicle,), event.speed))
         elif isinstance(event, FormConvoy | DissolveConvoy):
-            self._actions.append(OperatorAction(event.do, tuple(event.vehicles)))
+            self._console.enter(OperatorAction(event.do, tuple(event.vehicles)))
         elif isinstance(event, FollowPlan):
             body = self.bodies[event.vehicle]
             journey = event.journey(self.site.track, body.position)
             self._timetable.expect(body, event, journey.end)
-            self._actions.append(OperatorAction(event.do, (event.vehicle,), journey=journey))
+            self._console.enter(OperatorAction(event.do, (event.vehicle,), journey=journey))
         elif isinstance(event, HandOverMaster):
-            self._actions.append(OperatorAction(event.do, (event.vehicle,)))
+            self._console.enter(OperatorAction(event.do, (event.vehicle,)))
         elif isinstance(event, EmergencyStop | Resume):
             if event.vehicle is None:
-                self._actions.append(OperatorAction(event.do))
+                self._console.enter(OperatorAction(event.do))
             else:
                 panel = self._instruments[event.vehicle]
                 panel.stop, panel.stop_stamp = isinstance(event, EmergencyStop), self.tick
