@@ -1,28 +1,101 @@
-"""Whether a long train can climb its line: it must be able to start from a stand anywhere ahead."""
+"""Whether a vehicle can climb its line: it must be able to start from a stand anywhere ahead.
 
-from itertools import accumulate
+A long train that cannot is refused. Any other vehicle gets a warning, and may rush the climb or stall on it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from railcab.reading.schema import Problem
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.track import Track
+from railcab_core.network import Network, Way
+from railcab_core.stock import Stock
+from railcab_core.track import MAIN, Track
+from railcab_core.train import cab_stock
+
+HEAD = 0.01  # m over which the gradient acts on a train that feels it at its head
+
+
+@dataclass(frozen=True, slots=True)
+class Climb:
+    """The worst place for a vehicle to start from."""
+
+    position: float  # of its front
+    gradient: float  # under it. A curve counts as the gradient that resists as much
+    needed: float  # N
+    available: float
+
+    def describe(self, place: str, source: str) -> str:
+        return (
+            f"With its front at {place}, the gradient under it is {1000 * self.gradient:.1f} ‰, curves "
+            f"included. To start there it needs {_force(self.needed)}, and {source} {_force(self.available)}."
+        )
 
 
 def check_climb(vehicle: Vehicle, track: Track, index: int) -> None:
     train = vehicle.real_train()
     if train is None or train.consist is None:
         return
-    stock, cars, segments = train.stock, train.consist.cars, track.segments
-    weight = stock.mass * stock.gravity
-    spare = stock.max_thrust - stock.resistance[0]
-    # A curve counts as the gradient that resists as much.
+    if (climb := _too_steep(vehicle, track, vehicle.position, 0.0)) is not None:
+        figures = climb.describe(f"{climb.position:.0f} m", "its locomotives give")
+        raise Problem(
+            f"{vehicle.id!r} cannot climb this line. {figures} Add locomotives, or take off wagons.",
+            *("vehicles", index, "type"),
+        )
+
+
+def climb_warnings(vehicles: Sequence[Vehicle], track: Track, wind: float) -> list[str]:
+    """A sentence for each vehicle that has such a climb on its way."""
+    warnings = []
+    for vehicle in vehicles:
+        if vehicle.uses_branches:
+            network = Network(track, [start := vehicle.placement()])
+            passages = network.lead_in(start)
+            lengths = [passage.edge.length for passage in passages]
+            if track.loop and passages[-1].edge.line == MAIN:
+                lengths[-1] = track.length
+            way = [
+                s
+                for p, length in zip(passages, lengths, strict=True)
+                for s in network.segments(p.edge, length)
+            ]
+            origin = passages[0].start
+            if (climb := _too_steep(vehicle, Track(tuple(way)), vehicle.position - origin, wind)) is None:
+                continue
+            line, position = Way(network, start).place(origin + climb.position)
+            place = f"{position:.0f} m" + ("" if line == MAIN else f" of {line}")
+        elif (climb := _too_steep(vehicle, track, vehicle.position, wind)) is not None:
+            place = f"{climb.position:.0f} m"
+        else:
+            continue
+        warnings.append(
+            f"{vehicle.id!r} cannot climb this line, unless its speed carries it over. "
+            + climb.describe(place, "its drive gives")
+        )
+    return warnings
+
+
+def _masses(vehicle: Vehicle) -> tuple[Stock, list[tuple[float, float]]]:
+    """The whole vehicle, and the mass and the length of each part from the front."""
+    train = vehicle.real_train()
+    stock = cab_stock(vehicle.cab_type()) if train is None else train.stock
+    if train is not None and train.consist is not None:
+        return stock, [(car.mass, car.length) for car in train.consist.cars]
+    return stock, [(stock.mass, HEAD if stock.gradient_at_head else vehicle.type.length)]
+
+
+def _too_steep(vehicle: Vehicle, track: Track, position: float, wind: float) -> Climb | None:
+    (stock, parts), segments = _masses(vehicle), track.segments
+    weight, thrust = stock.mass * stock.gravity, stock.thrust_limit(0.0)
+    resistance = stock.running_resistance(0.0, wind if vehicle.is_train else 0.0)
     grades = np.array(
         [s.gradient + stock.curve_gradient(1 / abs(s.radius) if s.radius else 0.0) for s in segments]
     )
-    if weight * grades.max() < spare:
-        return
-    joints = np.array([0.0, *accumulate(s.length for s in segments)])
+    if weight * grades.max() + resistance < thrust:
+        return None
+    joints = np.concatenate(([0.0], np.cumsum([s.length for s in segments])))
     heights = np.concatenate(([0.0], np.cumsum(np.diff(joints) * grades)))
 
     def height(x: np.ndarray) -> np.ndarray:
@@ -31,20 +104,20 @@ def check_climb(vehicle: Vehicle, track: Track, index: int) -> None:
             return np.asarray(np.interp(x, joints, heights) + laps * heights[-1])
         return np.asarray(np.interp(x, joints, heights) + np.minimum(x, 0.0) * grades[0])
 
-    start = 0.0 if track.loop else vehicle.position
-    # The load changes its trend where either end of the train passes a joint.
-    places = np.concatenate(([start], joints, joints + sum(car.length for car in cars)))
+    start = 0.0 if track.loop else position
+    # The load changes its trend where either end of the vehicle passes a joint.
+    places = np.concatenate(([start], joints, joints + sum(length for _, length in parts)))
     places = np.unique(places % track.length if track.loop else np.clip(places, start, track.length))
     load, front = np.zeros(len(places)), places
-    for car in cars:
-        load += car.mass * stock.gravity * (height(front) - height(front - car.length)) / car.length
-        front = front - car.length
-    worst = int(np.argmax(load >= load.max() - 1.0))  # the first of equals
-    if load[worst] >= spare:
-        raise Problem(
-            f"{vehicle.id!r} cannot climb this line. With its front at {places[worst]:.0f} m, the gradient "
-            f"under it is {1000 * load[worst] / weight:.1f} ‰, curves included. To start there it needs "
-            f"{(load[worst] + stock.resistance[0]) / 1000:.0f} kN, and its locomotives give "
-            f"{stock.max_thrust / 1000:.0f} kN. Add locomotives, or take off wagons.",
-            *("vehicles", index, "type"),
-        )
+    for mass, length in parts:
+        load += mass * stock.gravity * (height(front) - height(front - length)) / length
+        front = front - length
+    worst = int(np.argmax(load >= load.max() - 1e-8 * weight))  # the first of equals
+    needed = float(load[worst]) + resistance
+    return (
+        Climb(float(places[worst]), float(load[worst]) / weight, needed, thrust) if needed >= thrust else None
+    )
+
+
+def _force(newtons: float) -> str:
+    return f"{newtons / 1000:.0f} kN" if newtons >= 1e5 else f"{newtons / 1000:.3g} kN"
