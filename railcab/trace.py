@@ -40,7 +40,8 @@ class Event:
     """A line of the event log.
 
     `source` is `scenario` for what was scripted (`kind` is then its `do`, and a fault's `details` hold
-    `until`, None for good), `monitor` for what the world found wrong, or else the node that noted it.
+    `until`, None for good), `monitor` for what the world found wrong, `world` for arrivals and warnings,
+    or else the node that noted it.
     """
 
     t: float
@@ -59,6 +60,18 @@ class RunWarning:
     t: float
     text: str
 
+    def as_event(self) -> Event:
+        return Event(self.t, "world", "warning", self.text, {"kind": self.kind, "vehicle": self.vehicle})
+
+
+@dataclass(frozen=True, slots=True)
+class Trip:
+    """What became of a `follow_plan`. Only one that had a `time` and arrived has a `lateness`."""
+
+    vehicle: str
+    arrived: bool
+    lateness: float | None = None
+
 
 @dataclass(frozen=True, slots=True)
 class Totals:
@@ -72,3 +85,7 @@ class Totals:
     vehicles: dict[str, dict[str, float]]  # energy_mj, distance, final_charge, ...
     energy: dict[str, float]  # the fleet's balance: terms ending in _mj, and the relative `residual`
     couplers: dict[str, CouplerHistory] = field(default_factory=dict)  # by long train
+    max_gap: float | None = None  # in a convoy, once its cab has closed up
+    trips: list[Trip] = field(default_factory=list)
+    warnings: list[RunWarning] = field(default_factory=list)
+    closing_warnings: list[RunWarning] = field(default_factory=list)  # those to add if the run is over

@@ -7,12 +7,13 @@ from typing import Any
 
 from railcab.campaign.charts import campaign_charts
 from railcab.campaign.plan import Plan
+from railcab.campaign.table import list_kinds
 from railcab.campaign.trial import Row
 from railcab.recording.folder import REPORT
 from railcab.report.page import write_page
 from railcab.report.run import SCENARIO_BYTES
 
-LISTED = 100  # failures, beside those that were shrunk
+LISTED = 100  # runs with warnings, and failures beside those that were shrunk
 DEFAULT_METRICS = ("min_gap", "gap_at_fault")
 
 
@@ -37,6 +38,7 @@ def write_report(
         overrides=plan.overrides,
         spans=spans,
         failures=[row for place, row in enumerate(failures) if place < LISTED or row["run"] in shrunk],
+        warned=[row for row in rows if row.get("warning")][:LISTED],
         shrunk={run: (path.relative_to(folder).as_posix(), _text(path)) for run, path in shrunk.items()},
     )
 
@@ -53,5 +55,7 @@ def _reasons(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary["broken"]:
         yield f"{summary['broken']:,} of {runs} broke."
     if summary["failed"]:
-        kinds = [f"{count:,} {kind}" for kind, count in summary["failure_kinds"].items() if kind != "broken"]
-        yield f"{summary['failed']:,} of {runs} failed: {', '.join(kinds)}."
+        kinds = {kind: count for kind, count in summary["failure_kinds"].items() if kind != "broken"}
+        yield f"{summary['failed']:,} of {runs} failed: {list_kinds(kinds)}."
+    if summary["warning_runs"]:
+        yield f"{summary['warning_runs']:,} of {runs} had warnings: {list_kinds(summary['warning_kinds'])}."

@@ -16,6 +16,7 @@ from railcab.scenario import Scenario, load_scenario
 MAX_TRIALS = 150  # runs for one failure; assumed
 AFTERMATH = 1.0  # s kept after the failure
 MAX_PRUNED = 50  # items of a list; in a longer one, finding the defaults would take longer than the runs
+_NOT_SHRUNK = ("expectation", "arrival", "warnings")  # any run that is cut short enough fails in these ways
 _REQUIRED = ("duration", "track", "vehicles", "id", "position", "segments", "length", "at", "do")
 
 Data = dict[str, Any]
@@ -26,7 +27,7 @@ def shrink(scenario: Scenario, budget: int = MAX_TRIALS) -> tuple[Data, Trial]:
     """The smallest scenario found, without its defaults, and how it ends."""
     search = _Search(scenario, budget)
     # Whatever was expected and did not happen would not happen in an empty scenario either.
-    if search.trial.failures and search.trial.failures[0] != "expectation":
+    if search.trial.failures and search.trial.failures[0] not in _NOT_SHRUNK:
         while search.budget > 0 and any([search.apply(step) for step in _STEPS]):  # noqa: C419 - all must run
             pass
     return _without_defaults(search.data), search.trial

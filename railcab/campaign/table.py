@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from railcab.campaign.trial import Row
@@ -13,11 +13,13 @@ CONFIDENCE = 0.95
 
 
 def columns(rows: Sequence[Row]) -> list[str]:
-    """In order of first appearance, with each vehicle's own figures and the reasons last."""
+    """In order of first appearance, with each vehicle's own figures and the texts last."""
     names = dict.fromkeys(name for row in rows for name in row)
     judged = list(rows[0]).index("verdict") if rows else 0
     head, rest = list(names)[:judged], list(names)[judged:]
-    return head + sorted(rest, key=lambda name: (name == "reasons", name.startswith("vehicles.")))
+    return head + sorted(
+        rest, key=lambda name: (name == "reasons", name == "warning_texts", name.startswith("vehicles."))
+    )
 
 
 def to_csv(rows: Sequence[Row]) -> str:
@@ -26,6 +28,10 @@ def to_csv(rows: Sequence[Row]) -> str:
     writer.writerow(map(safe_cell, names))
     writer.writerows([safe_cell(row.get(name)) for name in names] for row in rows)
     return text.getvalue()
+
+
+def list_kinds(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
 
 
 def upper_bound(hits: int, trials: int) -> float:
@@ -50,6 +56,8 @@ def add_up(rows: Sequence[Row]) -> dict[str, Any]:
         "failed": verdicts["fail"],
         "broken": verdicts["broken"],
         "failure_kinds": dict(Counter(kind for row in rows for kind in row["failure"].split())),
+        "warning_runs": sum(bool(row.get("warning")) for row in rows),
+        "warning_kinds": dict(Counter(kind for row in rows for kind in row.get("warning", "").split())),
         "collision_runs": collided,
         "counted_runs": counted,
         "collision_rate_bound": upper_bound(collided, counted),

@@ -1,18 +1,21 @@
 """One run with no trace, and its row of the table."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from railcab.nodes import Host
 from railcab.recording.summary import start_measures, summarise
+from railcab.recording.verdict import judge
 from railcab.runners.failure import controller_reason, describe_failure
 from railcab.runners.outcome import Outcome
 from railcab.scenario import EmergencyStop, Fault, Scenario
+from railcab.trace import RunWarning
 from railcab.world import World
 from railcab_core.failure import CONTROLLER_FAILED
 
 MAX_LISTED_VEHICLES = 16  # a larger fleet has only its sums and extremes in the table
+MAX_LISTED_WARNINGS = 10  # of a run, whose texts are in the table
 _NOT_FIGURES = ("format", "seed", "wall_seconds", "processes", "vehicles", "late_ticks")
 
 Row = dict[str, Any]
@@ -25,6 +28,7 @@ class Trial:
     reasons: list[str]
     figures: dict[str, float | None]
     first_seen: dict[str, float]  # when each monitor first reported
+    warnings: list[RunWarning] = field(default_factory=list)
 
 
 def try_scenario(scenario: Scenario) -> Trial:
@@ -50,7 +54,9 @@ def run_row(head: Row, scenario: Scenario) -> Row:
 
 def to_row(head: Row, trial: Trial) -> Row:
     judgement = {"verdict": trial.verdict, "failure": " ".join(trial.failures)}
-    return head | judgement | trial.figures | {"reasons": " ".join(trial.reasons)}
+    judgement["warning"] = " ".join(dict.fromkeys(warning.kind for warning in trial.warnings))
+    texts = " ".join(warning.text for warning in trial.warnings[:MAX_LISTED_WARNINGS])
+    return head | judgement | trial.figures | {"warning_texts": texts, "reasons": " ".join(trial.reasons)}
 
 
 def _run(scenario: Scenario) -> Trial:
@@ -79,22 +85,16 @@ def _run(scenario: Scenario) -> Trial:
         broken = describe_failure(error)
         first_seen["broken"] = world.t
     outcome = Outcome({}, 0.0, broken, failures=list(failed.values()))
-    summary = summarise(scenario, world.totals(), outcome, "inproc", "", measures)
-    figures = dict(_flatten({key: value for key, value in summary.items() if key not in _NOT_FIGURES}))
+    totals = world.totals()
+    summary = summarise(scenario, totals, outcome, "inproc", "", measures)
+    judgement = judge(scenario, totals, outcome)
+    figures: dict[str, float | None] = {"warnings": len(judgement.warnings)}
+    figures.update(_flatten({key: value for key, value in summary.items() if key not in _NOT_FIGURES}))
     figures["gap_at_fault"] = gap_at_fault
     figures |= _vehicle_figures(summary["vehicles"])
-    return Trial(summary["verdict"], _kinds(summary, len(failed)), summary["reasons"], figures, first_seen)
-
-
-def _kinds(summary: Mapping[str, Any], controllers: int) -> list[str]:
-    """What the reasons for the verdict are about. The first are those of the failed `controllers`."""
-    if summary["verdict"] != "fail":
-        return ["broken"] if summary["verdict"] == "broken" else []
-    reasons = " ".join(summary["reasons"][controllers:])
-    counts = {"collision": summary["collisions"], **summary["violations"]}
-    kinds = [kind for kind, count in counts.items() if count and kind in reasons]
-    kinds += [CONTROLLER_FAILED] * bool(controllers)
-    return kinds + ["min_gap"] * ("smallest gap" in reasons) or ["expectation"]
+    return Trial(
+        judgement.verdict, judgement.kinds, summary["reasons"], figures, first_seen, judgement.warnings
+    )
 
 
 def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, float | None]]:

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from railcab.campaign import CampaignResult, run_campaign
 from railcab.campaign.journal import JOURNAL, TABLE
 from railcab.campaign.plan import Plan
+from railcab.campaign.table import list_kinds
 from railcab.cli.status import Status
 from railcab.plugins import active_plugins
 from railcab.recording.folder import REPORT, fresh_folder
@@ -78,10 +79,13 @@ class _Progress:
 def _describe(result: CampaignResult) -> Iterator[str]:
     summary = result.summary
     yield f"{summary['verdict'].upper()}: {summary['name']}"
+    if summary["warning_runs"]:
+        runs = f"{summary['warning_runs']:,} of {summary['runs']:,} runs"
+        yield f"  Warnings in {runs}: {list_kinds(summary['warning_kinds'])}"
     earlier = f" ({result.resumed:,} were done before)" if result.resumed else ""
     figures = {
         "runs": f"{summary['passed']:,} passed, {summary['failed']:,} failed, {summary['broken']:,} broke{earlier}",
-        "failures": ", ".join(f"{count:,} {kind}" for kind, count in summary["failure_kinds"].items()),
+        "failures": list_kinds(summary["failure_kinds"]),
         "collisions": f"in {summary['collision_runs']:,} of {summary['counted_runs']:,} runs; "
         f"at most {100 * summary['collision_rate_bound']:.3g} % of runs, with 95 % confidence",
         "smallest gap": "" if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",

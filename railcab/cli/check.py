@@ -7,10 +7,12 @@ from railcab.errors import InputError
 from railcab.modem.budget import link_budget
 from railcab.plugins import active_plugins
 from railcab.plugins.classes import parameters
-from railcab.scenario import load_scenario
+from railcab.scenario import RadioDegrade, Scenario, load_scenario
+from railcab.scenario.climbing import climb_warnings
 from railcab.scenario.files import reading_notes
 from railcab.scenario.modems import Modems
 from railcab.world import World
+from railcab.world.progress.radio_times import milliseconds, radio_times, rounding_warnings
 from railcab_core.commissioning import CabSetup
 from railcab_core.failure import ControllerError
 
@@ -27,6 +29,10 @@ def execute(arguments: Namespace) -> Status:
         f"{'loop' if track.loop else 'open track'}, {_count(len(scenario.events), 'event')}, "
         f"{scenario.duration:g} s in steps of {scenario.step:g} s"
     )
+    for warning in _warnings(scenario):
+        print(f"Warning: {warning}")
+    times = (f"{time.key} {milliseconds(time.in_effect)}" for time in radio_times(scenario))
+    print(f"Radio times in effect: {', '.join(times)}")
     for note in reading_notes(scenario):
         print(f"Note: {note}")
     plugins = active_plugins()
@@ -39,6 +45,12 @@ def execute(arguments: Namespace) -> Status:
     if late := sum(event.at >= scenario.duration for event in scenario.events):
         print(f"Note: {_count(late, 'event')} would come after the end of the run.")
     return Status.OK
+
+
+def _warnings(scenario: Scenario) -> list[str]:
+    faults = [event for event in scenario.events if isinstance(event, RadioDegrade)]
+    rounded = [w.text for fault in (None, *faults) for w in rounding_warnings(scenario, 0.0, fault)]
+    return climb_warnings(scenario.vehicles, scenario.track.build(), scenario.wind) + rounded
 
 
 def _construct_plugins(world: World) -> None:

@@ -19,6 +19,7 @@ from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.files import reading_notes
 
 _STATUS = {"pass": Status.OK, "fail": Status.FAILED, "broken": Status.BROKEN}
+PRINTED_WARNINGS = 20
 
 
 def execute(arguments: Namespace) -> Status:
@@ -91,6 +92,10 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
     yield f"{summary['verdict'].upper()}: {summary['name']} (mode {summary['mode']}, seed {summary['seed']})"
     for reason in summary["reasons"]:
         yield f"  {reason}"
+    for warning in summary["warnings"][:PRINTED_WARNINGS]:
+        yield f"  Warning: {warning['text']}"
+    if (more := len(summary["warnings"]) - PRINTED_WARNINGS) > 0:
+        yield f"  Warning: {more:,} more in {SUMMARY}."
     radio = summary["radio"]
     energies = [vehicle["energy_mj"] for vehicle in summary["vehicles"].values()]
     fuel = [vehicle["fuel_litres"] for vehicle in summary["vehicles"].values() if vehicle.get("fuel_litres")]
@@ -102,6 +107,7 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
     figures = {
         "collisions": summary["collisions"],
         "smallest gap": None if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",
+        "largest gap": None if summary["max_gap"] is None else f"{summary['max_gap']:.3f} m in convoy",
         "energy": None if None in energies else f"{sum(energies):.3f} MJ",
         "saving": _saving(summary.get("saving")),
         "fuel": f"{sum(fuel):.1f} l" if fuel else None,

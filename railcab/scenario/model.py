@@ -10,7 +10,7 @@ from railcab.reading.schema import Model, Problem, Text, one_of, quantity, whole
 from railcab.scenario.consistency import check_events, check_fleet
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.events import TaggedEvent
-from railcab.scenario.fields import Distance, Duration, Latency, Length, Share
+from railcab.scenario.fields import Distance, Duration, Latency, Length, Share, Time
 from railcab.scenario.modems import Modems
 from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
@@ -46,6 +46,10 @@ class Radio(Model):
 class Expect(Model):
     collisions: Count = 0
     min_gap: Distance | None = None
+    max_gap: Distance | None = None
+    arrival: bool | None = None
+    max_lateness: Time | None = None
+    warnings: Count | None = None
     # How many violations each monitor may find. None is any number.
     overspeed: Count = 0
     buffer_overrun: Count = 0

@@ -30,14 +30,14 @@ from railcab.world.instruments import Instruments
 from railcab.world.junctions import Interlocking, Whereabouts
 from railcab.world.long_train_body import LongTrainBody
 from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
+from railcab.world.progress.monitor import ProgressMonitor
 from railcab.world.script import Script, describe
 from railcab.world.stator import Stator
-from railcab.world.timetable import Timetable
 from railcab_core.commissioning import VehicleSetup
 from railcab_core.consist import REAR
 from railcab_core.network import Network, has_junctions, routes
 from railcab_core.plant import Inputs, OperatorAction, Outputs
-from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon
+from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon, ProfileRequest
 from railcab_core.route import Route
 
 
@@ -48,6 +48,7 @@ class World:
         self.setups = commission(scenario, site)
         self.tick = 0
         self.t = 0.0
+        self.endless = False  # set by a runner that goes on past the scenario's duration
         self._ticks = scenario.ticks
         self._step = scenario.step
         cabs = {name: setup for name, setup in self.setups.items() if isinstance(setup, VehicleSetup)}
@@ -65,17 +66,19 @@ class World:
         }
         self._whereabouts: Whereabouts | None = None
         self._interlocking = Interlocking(0)
-        if has_junctions(fleet):
-            network = Network(site.track, fleet)
+        network = Network(site.track, fleet) if has_junctions(fleet) else None
+        if network is not None:
             self._whereabouts = Whereabouts(network, self.bodies, site.step)
             self._interlocking = Interlocking(len(network.merges))
             self._gaps = self._whereabouts.monitors
         self._watches = {name: VehicleMonitor(body, body.route) for name, body in self.bodies.items()}
         self._masters = MasterMonitor()
-        self._timetable = Timetable()
         self.stator = Stator(site, route)
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
+        self._progress = ProgressMonitor(
+            scenario, cabs, self.bodies, self._gaps, network, self.stator, self._script
+        )
         self._answers: dict[str, list[Outputs]] = {}
         self._console = Console()
         self._events: list[Event] = []
@@ -107,6 +110,7 @@ class World:
         for event in self._script.begin(tick):
             self._events.append(describe(event, t))
             self._operate(event)
+            self._progress.begin(event, tick, t)
         if self._script.faults_changed:
             self._apply_faults()
         arrivals = self._channel.deliver(tick, self._crashed)
@@ -142,7 +146,7 @@ class World:
         self._judge(tick, t)
         self.tick += 1
         self.t = round(self.tick * self._step, 9)
-        self._events += self._timetable.check(self.t)
+        self._follow_progress(rows)
         events, self._events = self._events, []
         return rows, events
 
@@ -157,12 +161,24 @@ class World:
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
-                name: body.figures() | self._timetable.figures.get(name, {})
+                name: body.figures() | self._progress.timetable.figures.get(name, {})
                 for name, body in self.bodies.items()
             },
             energy=balance([body.energy() for body in self.bodies.values()]),
             couplers={train.name: train.history for train in self._long_trains},
+            max_gap=self._progress.convoys.max_gap,
+            trips=self._progress.timetable.trips,
+            warnings=list(self.warnings),
+            closing_warnings=self._progress.conclude(self.t),
         )
+
+    def _follow_progress(self, rows: list[Row]) -> None:
+        self._events += self._progress.timetable.check(self.t)
+        for warning in self._progress.check(self.tick, self.t, rows):
+            self.warnings.append(warning)
+            self._events.append(warning.as_event())
+        if self.tick == self._ticks and not self.endless:
+            self._events += [warning.as_event() for warning in self._progress.conclude(self.t)]
 
     def _judge(self, tick: int, t: float) -> None:
         found = self._masters.check(self.stator.feeds, t)
@@ -189,13 +205,17 @@ class World:
                 self._interlocking.offer(outputs.locks)
         elif name == CONTROL_ROOM:
             self._console.take(outputs)
+            self._progress.overhear_control_room(outputs, t)
         for message in outputs.radio:
             if message.sender == name:
                 self._channel.send(self.tick, message)
                 if body is not None and isinstance(message, Beacon):
                     self._watches[name].overhear(message)
+                    self._progress.fleet[name].beacon = message
                     if self._whereabouts is not None:
                         self._whereabouts.overhear(message)
+                elif body is not None and isinstance(message, ProfileRequest):
+                    self._progress.fleet[name].plan_requested = message.tick
         for note in outputs.notes:
             self._events.append(Event(t, name, note.kind, note.text))
 
@@ -205,9 +225,7 @@ class World:
         elif isinstance(event, FormConvoy | DissolveConvoy):
             self._console.enter(OperatorAction(event.do, tuple(event.vehicles)))
         elif isinstance(event, FollowPlan):
-            body = self.bodies[event.vehicle]
-            journey = event.journey(self.site.track, body.position)
-            self._timetable.expect(body, event, journey.end)
+            journey = event.journey(self.site.track, self.bodies[event.vehicle].position)
             self._console.enter(OperatorAction(event.do, (event.vehicle,), journey=journey))
         elif isinstance(event, HandOverMaster):
             self._console.enter(OperatorAction(event.do, (event.vehicle,)))
