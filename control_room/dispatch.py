@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.plant import Journey, Note
+from railcab_core.plant import Journey, Note, PlanBasis
 from railcab_core.radio import CONTROL_ROOM, PROFILE_PIECE, Profile, ProfileRequest, Waypoint
 from railcab_core.stock import Stock
 from railcab_core.track import Track
@@ -43,7 +44,12 @@ def _plan_on_the_way(track: Track, stock: Stock, journey: Journey, position: flo
 class Dispatcher:
     def __init__(self, setup: ControlRoomSetup) -> None:
         self._setup = setup
-        self._profiles: dict[str, tuple[int, list[Waypoint]]] = {}
+        self.bases: dict[str, PlanBasis] = {}  # of each vehicle's newest plan
+        self._profiles: dict[str, list[Waypoint]] = {}
+
+    def restore(self, bases: Iterable[PlanBasis]) -> None:
+        """Each plan is made again if its vehicle asks for it, which one that has it does not."""
+        self.bases, self._profiles = {basis.vehicle: basis for basis in bases}, {}
 
     def plan(
         self, name: str, tick: int, journey: Journey, state: tuple[float, float], notes: list[Note]
@@ -51,14 +57,12 @@ class Dispatcher:
         """From `state`, a position and speed. A time that cannot be met gives way to the fastest run."""
         from control_room.planning import PlanError
 
-        site, stock = self._setup.site, self._setup.stock[name]
         for attempt in (journey, replace(journey, time=None))[: 2 if journey.time else 1]:
             try:
-                plan = _plan_on_the_way(site.track, stock, attempt, *state)
+                plan = self._make(PlanBasis(name, tick, attempt, *state))
             except PlanError as error:
                 notes.append(Note("plan", f"no such plan for {name}: {error}"))
                 continue
-            self._profiles[name] = tick, _waypoints(plan, stock, tick * site.step)
             figures = f"{plan.running_time:.0f} s and {plan.energy_kwh:.4g} kWh"
             notes.append(Note("plan", f"planned {figures} for {name} to {plan.position[-1]:.0f} m"))
             return True
@@ -66,9 +70,12 @@ class Dispatcher:
 
     def answer(self, request: ProfileRequest, tick: int) -> list[Profile]:
         """Last piece first: a modem's queue keeps only the newest of a kind, and the first is the one needed."""
-        stamp, points = self._profiles.get(request.sender, (None, []))
-        if stamp != request.plan:
+        basis = self.bases.get(request.sender)
+        if basis is None or basis.stamp != request.plan:
             return []
+        if request.sender not in self._profiles:
+            self._make(basis)
+        points = self._profiles[request.sender]
         starts = range(max(0, request.first), len(points), PROFILE_PIECE)[:PIECES_AT_ONCE]
         to = (request.sender,)
         return [
@@ -83,6 +90,14 @@ class Dispatcher:
             )
             for first in reversed(starts)
         ]
+
+    def _make(self, basis: PlanBasis) -> Plan:
+        """Raises PlanError, and then the vehicle's last plan stands."""
+        site, stock = self._setup.site, self._setup.stock[basis.vehicle]
+        plan = _plan_on_the_way(site.track, stock, basis.journey, basis.position, basis.speed)
+        self.bases[basis.vehicle] = basis
+        self._profiles[basis.vehicle] = _waypoints(plan, stock, basis.stamp * site.step)
+        return plan
 
 
 def _waypoints(plan: Plan, stock: Stock, departure: float) -> list[Waypoint]:

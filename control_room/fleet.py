@@ -1,7 +1,7 @@
 """What the control room knows of the fleet: the order of vehicles on the track, and their last beacons."""
 
 from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.radio import Beacon
+from railcab_core.radio import NEVER, Beacon
 
 
 class Fleet:
@@ -26,11 +26,10 @@ class Fleet:
         beacon = self.beacons.get(name)
         return (beacon.position, beacon.speed) if beacon else self._starts[name]
 
-    def convoy_of(self, name: str) -> tuple[str, ...]:
-        leader = self.beacons[name].leader if name in self.beacons else None
-        if leader is None:
-            return (name,)
-        return self.line_up({other for other, beacon in self.beacons.items() if beacon.leader == leader})
+    def acknowledged(self, name: str) -> int:
+        """The serial of the newest order that the vehicle holds, as last heard."""
+        beacon = self.beacons.get(name)
+        return beacon.order if beacon else NEVER
 
     def fills_loop(self, names: set[str]) -> bool:
         """Whether any of these can lead: with a stranger on the loop, nobody could come round past it."""

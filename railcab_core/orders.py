@@ -10,10 +10,11 @@ class StandingOrders:
         self.stop = False
         self.master_claim = NEVER
         self.serial = NEVER
+        self._own_speed = target_speed > 0.0
         self._speed_stamp = NEVER
         self._stop_stamp = NEVER
         self._started: int | None = None
-        # A cab that starts in mid-run may have been told to stop, so it waits to hear from the control room.
+        # One that starts in mid-run may have been told to stop, so it brakes until it hears the control room.
         self.current = False
 
     def start(self, tick: int) -> None:
@@ -28,6 +29,9 @@ class StandingOrders:
         self.master_claim = max(self.master_claim, order.master_stamp)
         if order.speed_stamp > self._speed_stamp:
             self.target_speed, self._speed_stamp = order.speed, order.speed_stamp
+            self._own_speed = True
+        elif not self._own_speed and order.serial == self.serial:
+            self.target_speed = order.speed  # its convoy's, which ends no plan and no profile
         self.on_stop_switch(order.stop, order.stop_stamp)
 
     def on_stop_switch(self, stop: bool, stamp: int) -> None:

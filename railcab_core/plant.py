@@ -3,13 +3,23 @@
 from dataclasses import dataclass, field
 from typing import Final, Literal, Protocol
 
-from railcab_core.radio import Message, Promise, Role, Source, StatorSetting
+from railcab_core.radio import NEVER, Message, Order, Promise, Role, Source, StatorSetting
 
 FULL_BRAKE: Final = -100.0  # a ceiling that no brake can reach, so it applies with all its force
 
 # For each merge, the passages granted so far, as counts from the main line and from the branch in turn.
 # The interlocking holds them, so they outlive a restart of the track controller.
 Locks = tuple[tuple[int, ...], ...]
+
+OrderKind = Literal[
+    "set_speed",
+    "form_convoy",
+    "dissolve_convoy",
+    "hand_over_master",
+    "emergency_stop",
+    "resume",
+    "follow_plan",
+]
 
 
 @dataclass(slots=True)
@@ -100,18 +110,36 @@ class Journey:
 class OperatorAction:
     """Something done at the control room's desk. No `vehicles` means the whole fleet."""
 
-    do: Literal[
-        "set_speed",
-        "form_convoy",
-        "dissolve_convoy",
-        "hand_over_master",
-        "emergency_stop",
-        "resume",
-        "follow_plan",
-    ]
+    do: OrderKind
     vehicles: tuple[str, ...] = ()
     speed: float = 0.0
     journey: Journey | None = None
+    number: int = 0  # counts the run's actions from 1, since one may be given twice; 0 for uncounted
+    tick: int = NEVER  # when it was entered; without one, it counts from when it is carried out
+
+
+@dataclass(slots=True)
+class PlanBasis:
+    """What the plan with this `stamp` was made from, which is enough to make it again."""
+
+    vehicle: str
+    stamp: int
+    journey: Journey
+    position: float
+    speed: float
+
+
+@dataclass(slots=True)
+class OrderBook:
+    """All that must outlive a restart of the control room. The console's non-volatile store holds it."""
+
+    revision: int  # the tick of its last change
+    taken: int  # the number of the last action in it
+    orders: tuple[Order, ...]  # one for each vehicle
+    waiting: tuple[OperatorAction, ...] = ()  # taken, but not carried out yet
+    plans: tuple[PlanBasis, ...] = ()
+    parties: tuple[tuple[str, ...], ...] = ()  # with junctions: who belongs together ...
+    electing: tuple[str, ...] = ()  # ... and whose convoy has not been ordered yet
 
 
 @dataclass(slots=True)
@@ -132,6 +160,8 @@ class Inputs:
     readings: Readings | None = None
     actions: list[OperatorAction] = field(default_factory=list)
     locks: Locks = ()  # for the track controller: what the interlocking holds
+    stored: int = NEVER  # for the control room: the revision of the order book in the store ...
+    book: OrderBook | None = None  # ... and that book, after a `recall`
 
 
 @dataclass(slots=True)
@@ -144,6 +174,8 @@ class Outputs:
     feeds: tuple[Feed, ...] | None = None
     notes: list[Note] = field(default_factory=list)
     locks: Locks | None = None  # from the track controller: the same with more passages
+    book: OrderBook | None = None  # from the control room, while the store holds an older one
+    recall: bool = False  # from the control room, while the store holds a newer one
 
 
 class Node(Protocol):

@@ -109,7 +109,7 @@ class Order:
     tick: int
     to: tuple[str, ...]
     serial: int
-    speed: float = 0.0
+    speed: float = 0.0  # without a stamp, its convoy's: for a vehicle that has no speed of its own
     speed_stamp: int = NEVER
     stop: bool = False
     stop_stamp: int = NEVER

@@ -106,8 +106,8 @@ class Cab:
         if tick >= self._next_beacon:
             place = (convoy.place, len(convoy.lineup)) if driver.followed(heard) else None
             guard.advise(tick, self.ahead.speed if self.ahead.source else 0.0, place, driver.in_tow())
-        cap = driver.after_failure(tick, status in ("drive_fault", "starting"), heard)
-        if self.orders.stop or status in ("encoder_fault", "controller_fault"):
+        cap = driver.after_failure(tick, status == "drive_fault", heard)
+        if self.orders.stop or status in ("encoder_fault", "controller_fault", "starting"):
             wanted = FULL_BRAKE
         else:
             wanted = driver.acceleration(tick, self.orders.target_speed, most, heard, notes)
