@@ -12,11 +12,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, get_args
 
 import aiomqtt
 
 from control_room.node import ControlRoom
+from control_room.pending import pending_orders
 from control_room.web.access import Access
 from control_room.web.server import Command, CommandError, bind, serving
 from railcab.bus import live
@@ -26,7 +27,8 @@ from railcab.bus.topics import Topics
 from railcab.bus.wire import MalformedError
 from railcab.nodes import Host
 from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.plant import OrderKind
+from railcab_core.radio import CONTROL_ROOM, NEVER, TRACK
 from railcab_core.shape import drawing
 
 STALE = 1.5  # s without truth after which it is stale; under the 2 s for which the world accepts a command
@@ -85,10 +87,12 @@ class _BusFeed:
         self._client: aiomqtt.Client | None = None
         self._truth: live.Truth | None = None
         self._heard = 0.0
-        self._shown: dict[str, Any] = {"truth": None, "reports": {}}
+        self._shown: dict[str, Any] = {"truth": None, "reports": {}, "pending": []}
+        self._ordered: list[dict[str, Any]] = []  # pending orders that the node holds ...
+        self._unseen: list[tuple[int, dict[str, Any]]] = []  # ... and those that it has yet to see, by tick
         self._dropped = 0
         self._news = asyncio.Event()
-        self._waiting: dict[str, asyncio.Future[str | None]] = {}
+        self._waiting: dict[str, tuple[Command, asyncio.Future[str | None]]] = {}
 
     def state(self) -> dict[str, Any]:
         age = None if self._truth is None else round(time.monotonic() - self._heard, 3)
@@ -123,7 +127,8 @@ class _BusFeed:
             live.OPERATOR_COMMAND.decode(payload)  # the world gives no receipt for what it cannot read
         except ValueError as error:
             raise CommandError(400, f"The command cannot be read: {error}") from None
-        receipt = self._waiting[stamped.id] = asyncio.get_running_loop().create_future()
+        receipt: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
+        self._waiting[stamped.id] = command, receipt
         try:
             async with asyncio.timeout(RECEIPT_PATIENCE):
                 await client.publish(self._topics.operator, payload)
@@ -179,7 +184,7 @@ class _BusFeed:
             truth = live.TRUTH.decode(payload)
             if not all(isinstance(row.get("vehicle"), str) for row in truth.vehicles):
                 raise MalformedError("a vehicle has no name")
-            shown = {
+            shown: dict[str, Any] = {
                 "truth": live.TRUTH.adapter.dump_python(truth, mode="json", exclude={"receipts"}),
                 "reports": self._reports(truth.tick),
             }
@@ -187,12 +192,29 @@ class _BusFeed:
         except (ValueError, OverflowError):
             self._dropped += 1
             return
-        self._truth, self._shown, self._heard = truth, shown, time.monotonic()
+        if self._truth is not None and self._truth.session != truth.session:
+            self._ordered, self._unseen = [], []
         for receipt in truth.receipts:
-            if (waiting := self._waiting.get(receipt.id)) is not None and not waiting.done():
+            command, waiting = self._waiting.get(receipt.id, (None, None))
+            if command is not None and waiting is not None and not waiting.done():
                 waiting.set_result(receipt.error)
+                if receipt.error is None and (order := _as_order(command.event, truth)) is not None:
+                    self._unseen.append((truth.tick, order))
+        shown["pending"] = self._pending()
+        self._truth, self._shown, self._heard = truth, shown, time.monotonic()
         self._news.set()
         self._news.clear()
+
+    def _pending(self) -> list[dict[str, Any]]:
+        """While the control room's node is down or reads its orders back, what was pending stays so."""
+        host = self._get_host()
+        if host is not None and isinstance(node := host.node, ControlRoom) and node.up_to != NEVER:
+            self._unseen = [(tick, order) for tick, order in self._unseen if tick > node.up_to]
+            self._ordered = [
+                {"do": order.do, "t": round(order.tick * host.setup.site.step, 6), "vehicles": order.vehicles}
+                for order in pending_orders(node)
+            ]
+        return self._ordered + [order for _, order in self._unseen]
 
     def _reports(self, tick: int) -> dict[str, dict[str, Any]]:
         """What each vehicle last told the control room by radio."""
@@ -208,3 +230,12 @@ class _BusFeed:
             }
             for name, beacon in node.fleet.beacons.copy().items()  # the node's thread adds to them
         }
+
+
+def _as_order(event: dict[str, Any], truth: live.Truth) -> dict[str, Any] | None:
+    """None for an event that needs no radio. The world has accepted it, so its keys are sound."""
+    do, vehicle = event.get("do"), event.get("vehicle")
+    if do not in get_args(OrderKind) or (do in ("emergency_stop", "resume") and vehicle is not None):
+        return None
+    names = event.get("vehicles") or [row["vehicle"] for row in truth.vehicles]
+    return {"do": do, "t": truth.t, "vehicles": list(map(str, names if vehicle is None else [vehicle]))}

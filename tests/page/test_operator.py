@@ -45,7 +45,7 @@ def test_an_operator_forms_a_convoy_cuts_the_radio_and_stops_and_the_run_repeats
         page.goto(url)
         expect(page.locator("h1")).to_have_text("<b>two</b> cabs")
         expect(cell(page, "b", "role")).to_have_text("alone")
-        assert "Accepted" in press(page, "Form convoy")
+        assert re.search("Pending|Accepted", press(page, "Form convoy"))
         expect(cell(page, "a", "role")).to_have_text("front")
         expect(cell(page, "b", "role")).to_have_text("rear")
         expect(cell(page, "b", "sensor")).to_have_text("radio")
@@ -59,7 +59,7 @@ def test_an_operator_forms_a_convoy_cuts_the_radio_and_stops_and_the_run_repeats
         assert "900" in press(page, "Set speed")  # the world's refusal
         expect(cell(page, "a", "speed")).to_have_text(re.compile(r"^[1-9]"))
 
-        assert "Accepted" in press(page, "Emergency stop")
+        assert re.search("Pending|Accepted", press(page, "Emergency stop"))
         for name in "ab":
             expect(cell(page, name, "status")).to_have_text("emergency stop")
             expect(cell(page, name, "speed")).to_have_text("0.00 m/s")
@@ -82,3 +82,24 @@ def test_an_operator_forms_a_convoy_cuts_the_radio_and_stops_and_the_run_repeats
     assert follower[follower.t < cut.at + cut.duration].iloc[-1].gap_source in ("radar", "infrared")
     assert follower.speed.max() > 0.5
     assert follower.iloc[-1].role == "rear"
+
+
+def test_a_stop_is_pending_until_each_vehicle_has_acknowledged_it(page, tmp_path):
+    with running(tmp_path) as url:
+        page.goto(url)
+        expect(cell(page, "b", "status")).to_have_text("ok")
+        page.locator("[name=from]").select_option("b")
+        assert "Accepted" in press(page, "Inject fault")
+        page.locator("[name=kind]").select_option("node_crash")
+        page.locator("[name=node]").select_option("control_room")
+        assert "Accepted" in press(page, "Inject fault")
+
+        assert "Pending: not acknowledged by a, b." in press(page, "Emergency stop")
+        receipt = page.locator("#receipts li", has_text="Emergency stop").last
+        assert "Accepted" in press(page, "Lift node crash: node control_room")
+        expect(receipt).to_contain_text("Pending: not acknowledged by b.")
+        expect(page.locator("#pending")).to_have_text(re.compile("^Emergency stop of .* by b.$"))
+        assert "Accepted" in press(page, "Lift radio loss: node b")
+        expect(receipt).to_contain_text("Accepted, and acknowledged")
+        expect(page.locator("#pending")).to_be_hidden()
+        expect(cell(page, "b", "status")).to_have_text("emergency stop")

@@ -1,5 +1,6 @@
 """The page in a browser, on a world whose truth the test writes."""
 
+import json
 import math
 from dataclasses import replace
 
@@ -68,7 +69,8 @@ def test_controls_make_the_events_that_they_name(page, stage):
         for name, value in fields.items():
             field = form.locator(f"[name={name}]")
             (field.select_option if isinstance(value, str) else field.fill)(str(value))
-        assert "Accepted" in press(page, button)
+        by_radio = button in ("Set speed", "Make master", "Dissolve")  # and no vehicle is there to answer
+        assert ("Pending: not acknowledged by b." if by_radio else "Accepted") in press(page, button)
         return stage.commands[-1].event
 
     assert sent("Set speed", orders, vehicle="b", speed=2.5) == {
@@ -134,3 +136,18 @@ def test_sixty_four_vehicles_with_null_columns_fit_a_phone(page, stage):
         until(lambda colour=colour: pixels(page.locator("#track"), colour))
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert not any(word in page.inner_text("main") for word in ("null", "NaN", "undefined"))
+
+
+def test_warnings_are_listed_as_text_and_only_when_there_are_any(page, stage):
+    page.goto(stage.link.url)
+    expect(page.locator("h1")).to_have_text("staged")
+    expect(page.locator("#warnings")).to_be_hidden()
+    state = stage.state()
+    state["truth"]["warnings"] = [
+        {"kind": "stalled", "vehicle": "a", "t": 2.0, "text": "a has stalled"},
+        {"kind": "order", "vehicle": None, "t": 65.0, "text": HTML},
+    ]
+    page.route("**/api/stream", lambda route: route.fulfill(body=f"data: {json.dumps(state)}\n\n"))
+    page.reload()
+    expect(page.locator("#warnings li span")).to_have_text([HTML, "a has stalled"])
+    assert page.locator("img").count() == 0

@@ -1,8 +1,9 @@
-// The operator's controls. Each makes a scenario event, and shows the world's receipt for it.
+// The operator's controls. Each makes a scenario event, and shows what became of it.
 
-import { byId, element, offer } from "./dom.js";
+import { byId, element, offer, setText } from "./dom.js";
 import { ticked } from "./fleet.js";
-import { post } from "./link.js";
+import { fetchJson, post } from "./link.js";
+import { goesByRadio, watchOrder } from "./pending.js";
 
 const RECEIPTS = 3;
 const LINGER = 5000; // ms for which a good receipt stays; a bad one stays until it is dismissed
@@ -40,10 +41,16 @@ async function send(title, command) {
   const { outcome, item } = receipt(title);
   // A stop is better late than never.
   const error = await post(command.do === "emergency_stop" ? command : { ...command, ...seen });
-  outcome.textContent = error ?? "Accepted by the world.";
-  item.className = error === null ? "done" : "refused";
-  if (error === null) setTimeout(() => item.remove(), LINGER);
-  else if (!item.isConnected) byId("receipts").append(item);
+  const tell = (text, className) => {
+    setText(outcome, text);
+    item.className = className;
+    if (className === "done") setTimeout(() => item.remove(), LINGER);
+  };
+  if (error !== null) {
+    tell(error, "refused");
+    if (!item.isConnected) byId("receipts").append(item);
+  } else if (goesByRadio(command)) watchOrder(command, await fetchJson("api/state"), tell);
+  else tell("Accepted by the world.", "done");
 }
 
 function receipt(title, text = "Sending…", className = "pending") {

@@ -46,9 +46,9 @@ async function listen(onState) {
 }
 
 /** Null while it is not to be had. */
-export async function fetchLayout() {
+export async function fetchJson(route) {
   try {
-    const response = await fetch("api/layout", { headers, signal: AbortSignal.timeout(COMMAND_PATIENCE) });
+    const response = await fetch(route, { headers, signal: AbortSignal.timeout(COMMAND_PATIENCE) });
     return response.ok ? await response.json() : null;
   } catch {
     return null;

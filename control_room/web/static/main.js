@@ -4,9 +4,11 @@ import { drawCharts, forgetGaps, recordGaps } from "./charts.js";
 import { actOn, offerNames } from "./commands.js";
 import { byId, offer, setText } from "./dom.js";
 import { buildFleet, showFleet } from "./fleet.js";
-import { fetchLayout, follow } from "./link.js";
+import { fetchJson, follow } from "./link.js";
 import { extendLog, forgetLog } from "./log.js";
+import { showPending } from "./pending.js";
 import { clock, colourOf, drawCloseUp, drawTrack, fixed, lineUp, locate, stretches } from "./track.js";
+import { showWarnings } from "./warnings.js";
 
 let state = null; // the newest that had a truth
 let heard = 0; // when that truth came, by this browser's clock
@@ -24,6 +26,8 @@ function onState(next) {
     recordGaps(truth);
     extendLog(truth.log);
     actOn(truth);
+    showPending(next);
+    showWarnings(truth.warnings);
     if (!layout) loadLayout(truth.session);
     redraw();
   }
@@ -42,7 +46,7 @@ function startAnew() {
 async function loadLayout(session) {
   if (fetching) return;
   fetching = true;
-  const fetched = await fetchLayout();
+  const fetched = await fetchJson("api/layout");
   fetching = false;
   if (!fetched || session !== state.truth.session) return;
   layout = fetched;
