@@ -3,6 +3,7 @@
 import argparse
 import os
 from pathlib import Path
+from typing import Any
 
 _STATUSES = (
     "Exit status: 0 all expectations held, 1 one failed, 2 bad input, 3 the run broke, 130 interrupted."
@@ -119,7 +120,13 @@ def _add_trip(plan: argparse.ArgumentParser) -> None:
         "Numbers are SI, or carry a unit: --time 25min. A trip that cannot be made is exit status 2."
     )
     add = plan.add_argument
-    add("--track", metavar="T", required=True, help="paderborn, or a TTOBench, railtoolkit or CSV file")
+    add(
+        "--track", metavar="T", required=True, help="paderborn, or a TTOBench, railtoolkit, CSV or Excel file"
+    )
+    add("--sheet", metavar="NAME", help="the sheet of the track's workbook, by name or number")
+    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+    add("--column", dest="columns", metavar="QUANTITY=HEADER", help="a column of the track's table", **pairs)
+    add("--unit", dest="units", metavar="QUANTITY=UNIT", help="the unit of such a column", **pairs)
     add("--vehicle", metavar="V", required=True, help="railcab, diesel, or a TTOBench or railtoolkit file")
     add("--time", metavar="TIME", help="for the whole trip, with its stops (default: the fastest run)")
     add("--start-speed", metavar="SPEED", default="0", help="default: 0")
@@ -132,6 +139,13 @@ def _add_trip(plan: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print only a JSON object, and write no folder without --out")
     add("--out", metavar="DIR", type=_folder, help="a new or empty folder (default: a fresh one in runs/)")
     add("--no-report", action="store_true", help="do not write report.html")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    quantity, _, value = (part.strip() for part in text.partition("="))
+    if not value:
+        raise argparse.ArgumentTypeError(f"expected a form such as position=km, but found {text!r}")
+    return quantity, value
 
 
 def _add_roles(node: argparse.ArgumentParser) -> None:

@@ -27,6 +27,9 @@ def execute(arguments: Namespace) -> Status:
         dwell=arguments.dwell,
         stops=not arguments.no_stops,
         band=arguments.band,
+        sheet=arguments.sheet,
+        columns=dict(arguments.columns),
+        units=dict(arguments.units),
     )
     for note in result.notes:
         print(f"railcab: note: {note}", file=sys.stderr)

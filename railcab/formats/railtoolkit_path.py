@@ -1,14 +1,17 @@
 """Running paths of railtoolkit: rows in version 2022.05, and named keys in 2024.07."""
 
+import difflib
+
 from railcab.errors import InputError
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import GRADIENT, LIMIT, POSITION, Profile, find_direction
-from railcab.reading.hints import show, suggest
+from railcab.reading.hints import show
 from railcab.reading.picking import entries, items, label, need, number, row
 from railcab.reading.tree import Node
 from railcab_core.track import Track
 
 VERSIONS = ("2022.05", "2024.07")
+MISSPELT = 0.8  # a key this like a missing one is a slip; assumed
 _SECTIONS = "characteristic_sections"
 _KEYS = ("position", "speed", "resistance")
 
@@ -21,8 +24,11 @@ def read_path(root: Node) -> Loaded[Track]:
         notes.append(f"The file has {len(paths)} paths. The first, {show(name)}, is used.")
     rows = items(need(paths[0], _SECTIONS, "paths"), _SECTIONS, 2)
     sections = [_section(node) for node in rows]
-    for key in _KEYS:  # a later section keeps what it leaves out
-        need(sections[0], key, _SECTIONS)
+    if unused := sorted({key for section in sections for key in entries(section, _SECTIONS)} - set(_KEYS)):
+        notes.append(f"Not used from the sections: {', '.join(map(show, unused))}.")
+    for key, effect in (("speed", "has no speed limit"), ("resistance", "is level")):
+        if sections[0].get(key) is None:  # a later section keeps what it leaves out
+            notes.append(f"The first section has no {key!r}: the track {effect} until a section gives one.")
     positions = [number(need(s, "position", _SECTIONS), "position", POSITION) for s in sections]
     direction = find_direction(positions, [node.place for node in rows])
     profile = Profile(direction * positions[0], direction * positions[-1], direction)
@@ -47,7 +53,12 @@ def _section(node: Node) -> Node:
     if not isinstance(node.value, dict):
         return Node(dict(zip(_KEYS, row(node, _SECTIONS, *_KEYS), strict=True)), node.place)
     given = entries(node, _SECTIONS)
-    for key, child in given.items():
-        if key not in _KEYS and not given.keys() >= set(_KEYS):  # it may be the missing one, misspelt
-            raise InputError(f"{child.place}: {_SECTIONS}: unknown key {show(key)}. {suggest(key, _KEYS)}")
+    missing = [key for key in _KEYS if key not in given]
+    for key in (key for key in given if key not in _KEYS):
+        # `speed_limit` or `gradient` beside no `speed` or `resistance` is no mere remark.
+        meant = {"gradient": "resistance", "slope": "resistance"}.get(key, key.casefold().split("_")[0])
+        if close := difflib.get_close_matches(meant, missing, 1, MISSPELT):
+            raise InputError(
+                f"{given[key].place}: {_SECTIONS}: unknown key {show(key)}. Did you mean {close[0]!r}?"
+            )
     return Node(given, node.place)

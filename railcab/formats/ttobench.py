@@ -48,6 +48,9 @@ _TRAIN = {
 
 
 def read_track(root: Node) -> Loaded[Track]:
+    keys = entries(root, "file")
+    if all(key.casefold() != "stops" for key in keys):  # early files call them stations
+        root = Node({"stops" if k.casefold() == "stations" else k: v for k, v in keys.items()}, root.place)
     root, notes = _known_keys(root, ("stops", "speed limits", "gradients", "curvatures"))
     stops = _stops(need(root, "stops", "track"))
     profile = Profile(stops[0], stops[-1], stops=stops[1:])
@@ -69,11 +72,7 @@ def read_track(root: Node) -> Loaded[Track]:
 def read_train(root: Node) -> Loaded[Stock]:
     root, notes = _known_keys(root, _TRAIN)
     need(root, "mass", "train")
-    given = {
-        key: abs(number(need(node, "value", key), key, _TRAIN[key], _unit(need(node, "unit", key))))
-        for key, node in entries(root, "train").items()
-        if key in _TRAIN
-    }
+    given = {key: _figure(node, key) for key, node in entries(root, "train").items() if key in _TRAIN}
     weight = given["mass"] * GRAVITY  # stands in for no limit, since no wheel grips that well
     rho = given.get("rho", 1.0)
     electric = given.get("max reg braking power") != 0.0
@@ -105,6 +104,16 @@ def read_train(root: Node) -> Loaded[Stock]:
         assumed |= {"max reg braking force": unlimited, "efficiency reg brake": "no energy is recovered"}
     notes += [f"The file has no {key!r}: {effect}." for key, effect in assumed.items() if key not in given]
     return Loaded(checked_stock(sheet, root.place), _name(root), tuple(notes))
+
+
+def _figure(node: Node, key: str) -> float:
+    if node.get("value") is None and node.get("values") is not None:
+        tables = "loss maps" if key.startswith("efficiency") else "curves and loss maps"
+        raise InputError(
+            f"{node.place}: {key}: this is a table of 'values', and {tables} are not read. "
+            "Give one 'value' with its 'unit', or remove the key."
+        )
+    return abs(number(need(node, "value", key), key, _TRAIN[key], _unit(need(node, "unit", key))))
 
 
 def _known_keys(root: Node, known: Collection[str]) -> tuple[Node, list[str]]:

@@ -1,6 +1,6 @@
 """`railcab.plan`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from railcab.plans.inputs import (
     read_quantity,
 )
 from railcab.plans.result import PlanResult
+from railcab.reading.tables import Layout
 from railcab_core.stock import Stock
 from railcab_core.track import Track
 
@@ -45,12 +46,16 @@ def plan(
     dwell: Quantity = 0.0,
     stops: bool = True,
     band: Sequence[Quantity] | None = None,
+    sheet: str | int | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    units: Mapping[str, str] | None = None,
     out: Source | None = None,
     report: bool = True,
 ) -> PlanResult:
     """The plan of least energy that arrives after `time`, or the fastest run without one.
 
     `track` and `vehicle` are built-in names or files. A quantity is a number in SI, or text with a unit.
+    If the track is a table, `sheet` chooses one of a workbook, and `columns` and `units` give its headers and units.
     The vehicle halts for `dwell` at each of the track's stops between `start` and `end`, unless `stops` is
     false. Nothing is written without `out`. Raises InputError, also for a trip that cannot be made.
     """
@@ -63,7 +68,7 @@ def plan(
         dwell=read_quantity("dwell", dwell, DURATION),
         band=None if band is None else read_band(band),
     )
-    line, track_name, track_notes = find_track(track)
+    line, track_name, track_notes = find_track(track, Layout(sheet, columns or {}, units or {}))
     stock, vehicle_name, vehicle_notes = find_stock(vehicle)
     if not stops:
         line = replace(line, stops=())

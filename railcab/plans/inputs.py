@@ -10,6 +10,7 @@ from railcab.formats.stock_spec import MAX_SPEED
 from railcab.formats.track_spec import MAX_METRES
 from railcab.reading.hints import show, suggest
 from railcab.reading.quantities import Range
+from railcab.reading.tables import AS_FOUND, Layout
 from railcab_core.cab import CAB_TYPES
 from railcab_core.stock import Stock
 from railcab_core.track import Track
@@ -26,18 +27,22 @@ DURATION = Range("s", 0.0, LONGEST_TIME)
 _SHARE = Range("", 0.0, 1.0)
 
 
-def find_track(source: Source | Track) -> tuple[Track, str, Sequence[str]]:
+def find_track(source: Source | Track, layout: Layout = AS_FOUND) -> tuple[Track, str, Sequence[str]]:
     """The track, its name, and what was assumed in reading it."""
+    if layout != AS_FOUND and (isinstance(source, Track) or not os.path.lexists(source)):
+        raise InputError("track: a sheet, columns and units are for a table, but there is no such file.")
     if isinstance(source, Track):
         return source, "track", ()
     names: Collection[str] = ()
     if isinstance(source, str) and source == Path(source).stem:
         from railcab.scenario.tracks import TRACKS, TrackSpec  # loading scenarios takes as long as a plan
 
-        if source in TRACKS:
+        if source in TRACKS and layout == AS_FOUND:
             return TrackSpec.model_validate(TRACKS[source]).build(), source, ()
         names = TRACKS
-    read = read_track(_file(source, "track", names))
+    read = read_track(
+        _file(source, "track", names), sheet=layout.sheet, columns=layout.columns, units=layout.units
+    )
     return read.value, read.name, read.notes
 
 

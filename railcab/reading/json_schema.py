@@ -64,8 +64,8 @@ def _escape(text: str) -> str:
 
 
 def _unit_pattern(unit: str) -> str:
-    """With the look-alikes that the reader takes for the same: powers, and the ohm sign."""
-    pattern = _escape(unit).replace("/", " */ *").replace("Ω", "[Ω\u2126]")
+    """With the look-alikes that the reader takes for the same: powers, and the ohm and micro signs."""
+    pattern = _escape(unit).replace("/", " */ *").replace("Ω", "[Ω\u2126]").replace("μ", "[μ\u00b5]")
     return pattern.replace("2", "[2²]").replace("3", "[3³]")
 
 

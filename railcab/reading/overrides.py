@@ -1,6 +1,6 @@
 """Setting one value of a tree by its dotted path, as `--set` does."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from railcab.errors import InputError
 from railcab.reading.hints import show, suggest
@@ -35,8 +35,8 @@ def _split(path: str, place: str) -> list[str]:
     return keys
 
 
-def override(node: Node, path: Sequence[str], value: Node, named: Collection[str] = ()) -> Node:
-    """A copy of `node` with `value` at `path`. Under a key in `named`, text is short for {name: text}."""
+def override(node: Node, path: Sequence[str], value: Node, named: Mapping[str, str]) -> Node:
+    """A copy of `node` with `value` at `path`. Under a key of `named`, text is short for {named[key]: text}."""
     if not path:
         return value
     key, rest = path[0], path[1:]
@@ -51,7 +51,7 @@ def override(node: Node, path: Sequence[str], value: Node, named: Collection[str
         raise InputError(f"{value.place}: {show(node.value)} is a single value, and has no {key!r} to set.")
     child = node.get(key) or Node(None, value.place)
     if key in named and isinstance(child.value, str):
-        child = Node({"name": child}, child.place)
+        child = Node({named[key]: child}, child.place)
     return node.with_key(key, override(child, rest, value, named))
 
 

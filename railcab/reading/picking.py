@@ -44,7 +44,7 @@ def number(node: Node, what: str, allowed: Range, unit: str = "") -> float:
     if unit and isinstance(value, str) and value.strip().rstrip(".")[-1:].isdigit():
         value = f"{value} {unit}"
     try:
-        return allowed(value)
+        return allowed.as_written(value)
     except ValueError as error:
         raise InputError(f"{node.place}: {what}: {error}") from None
 

@@ -19,10 +19,17 @@ UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     "": ("a number", {"%": Fraction(1, 100), "‰": _MILLI, "permille": _MILLI, "mm/m": _MILLI}),
     "m": (
         "a length",
-        {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI, "ft": _FOOT, "mi": 5280 * _FOOT},
+        {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI}
+        | {"ft": _FOOT, "yd": 3 * _FOOT, "ch": 66 * _FOOT, "mi": 5280 * _FOOT},
     ),
-    "s": ("a time", {"s": 1, "ms": _MILLI, "min": 60, "h": 3600}),
-    "m/s": ("a speed", {"m/s": 1, "km/h": Fraction(1000, 3600), "mph": Fraction("0.44704")}),
+    "s": (
+        "a time",
+        {"s": 1, "ms": _MILLI, "us": _MILLI**2, "μs": _MILLI**2, "ns": _MILLI**3, "min": 60, "h": 3600},
+    ),
+    "m/s": (
+        "a speed",
+        {"m/s": 1, "km/h": 1 / _KMH, "mph": Fraction("0.44704"), "ft/s": _FOOT, "kn": Fraction(1852, 3600)},
+    ),
     "m/s²": ("an acceleration", {"m/s2": 1, "m/s^2": 1}),
     "kg": ("a mass", {"kg": 1, "t": 1000}),
     "N": ("a force", {"N": 1, "kN": 1000}),
@@ -113,6 +120,19 @@ class Range:
         unit = f" {self.unit}".rstrip()
         raise ValueError(
             f"{number:.12g}{unit} is out of range. Use {self.low:g} to {self.high:g}{unit}.{self._guess(value)}"
+        )
+
+    def as_written(self, value: object) -> float:
+        """The same, but a refusal gives the number and the range in the unit that was written."""
+        number = parse_quantity(value, self.unit)
+        parts = _QUANTITY.fullmatch(str(value).strip())
+        factor = UNITS[self.unit][1].get(parts[2] if parts else "")
+        if self.low <= number <= self.high or parts is None or factor is None:
+            return self(value)
+        share = parts[2] == "%" and self.low >= 0.0 and self.low <= 100 * number <= self.high
+        raise ValueError(
+            f"{parts[0]} is out of range. Use {self.low / factor:g} to {self.high / factor:g} {parts[2]}."
+            + (f" Did you mean {10_000 * number:g} %?" if share else "")
         )
 
     def _guess(self, value: object) -> str:

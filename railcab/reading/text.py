@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 from railcab.errors import InputError, InputWarning
+from railcab.reading.foreign import identify
 
 MAX_BYTES = 64 * 2**20  # a resolved scenario holds the longest track and the longest trace
 
@@ -20,8 +21,11 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with no byte-order mark and with `\\n` for every line ending."""
+def read_text(path: Path, readable: str = "YAML or JSON is needed here.") -> str:
+    return to_text(read_bytes(path), path, readable)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -31,6 +35,13 @@ def read_text(path: Path) -> str:
         raise InputError(f"{str(path)!r} is not a possible file name.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES // 2**20} MiB.")
+    return data
+
+
+def to_text(data: bytes, path: Path, readable: str) -> str:
+    """With no byte-order mark, and `\\n` for every line ending. `readable` tells the user which formats would do."""
+    if (foreign := identify(data)) is not None:
+        raise InputError(f"{path}: this is {foreign}, which RailCab does not read here. {readable}")
     text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):

@@ -9,10 +9,11 @@ from railcab.reading.schema import Problem, quantity
 MAX_SECONDS = 1e7
 MAX_METRES = 1e7
 MAX_SPEED = 200.0
+MAX_LATENCY = 600.0
 
 Time = Annotated[float, quantity("s", 0.0, MAX_SECONDS)]
 Duration = Annotated[float, quantity("s", 0.001, MAX_SECONDS)]
-Latency = Annotated[float, quantity("s", 0.0, 600.0)]
+Latency = Annotated[float, quantity("s", 0.0, MAX_LATENCY)]
 Distance = Annotated[float, quantity("m", 0.0, MAX_METRES)]
 Length = Annotated[float, quantity("m", 0.001, MAX_METRES)]
 Speed = Annotated[float, quantity("m/s", 0.0, MAX_SPEED)]

@@ -15,19 +15,22 @@ from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides, override, parse_overrides
 from railcab.reading.parsing import read_tree
 from railcab.reading.schema import Model, Problem, validate
+from railcab.reading.tables import AS_FOUND, Layout
 from railcab.reading.tree import Node, from_python
 from railcab.scenario.catalogue import builtin_names, builtin_path
 from railcab.scenario.consistency import check_events
-from railcab.scenario.events import ProfileEvent, ScenarioEvent, TaggedEvent
+from railcab.scenario.events import FollowTrace, ProfileEvent, RadioDegrade, ScenarioEvent, TaggedEvent
 from railcab.scenario.model import Scenario
 from railcab.scenario.radio_trace import read_radio_trace
 from railcab.scenario.speed_trace import read_speed_trace
+from railcab.scenario.table_file import TableFile
 from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab.scenario.trains import OWN_TRAIN, TrainSpec, train_sheet
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
-_NAMED = ("controller", "type")  # keys that take a name, or a mapping with `name`
+# Keys that take text, or a mapping that has this text under the key beside it.
+_NAMED = {"controller": "name", "type": "name", "track": "file", "trace": "file"}
 _SUFFIXES = (".yaml", ".yml", ".json")
 
 
@@ -39,7 +42,7 @@ def load_scenario(source: Source, *, seed: int | None = None, overrides: Overrid
     """Validate a built-in scenario, a file, a mapping or a scenario, after `overrides`. Raises InputError."""
     root, folder = _open(source)
     for path, value in parse_overrides(overrides):
-        if path[0] == "track" and len(path) > 1:
+        if path[0] == "track" and len(path) > 1 and path[1] not in TableFile.model_fields:
             root = _inline_track(root, folder)
         root = override(root, path, value, _NAMED)
     if seed is not None:
@@ -76,11 +79,14 @@ def dump_scenario(scenario: Scenario) -> str:
 
 
 def reading_notes(scenario: Scenario) -> list[str]:
-    """What the user must be told about the files from which the track and the vehicles came."""
+    """What the user must be told about the files from which the track, the vehicles and the traces came."""
     notes = [f"track: {note}" for note in scenario.track.notes]
     for vehicle in scenario.vehicles:
         if isinstance(vehicle.type, TrainSpec):
             notes += [f"{vehicle.id}: {note}" for note in vehicle.type.notes]
+    for event in scenario.events:
+        if isinstance(event, FollowTrace | RadioDegrade) and event.trace is not None:
+            notes += [f"{event.do} at {event.at:g} s: {note}" for note in event.trace.notes]
     return notes
 
 
@@ -108,19 +114,26 @@ def _open(source: Source) -> tuple[Node, Path]:
 
 
 def _inline_track(root: Node, folder: Path) -> Node:
-    track = root.get("track")
-    if track is None or not isinstance(track.value, str):
+    track, layout = _file_and_layout(root.get("track"))
+    if track is None:
         return root
-    name = track.value.strip()
-    if name in TRACKS:
+    name = str(track.value).strip()
+    if name in TRACKS and layout == AS_FOUND:
         return root.with_key("track", from_python(TRACKS[name], track.place))
     path = _locate(track, folder)
     if (advice := _missing(path, list(TRACKS))) is not None:
         raise InputError(
             f"{track.place}: track: there is no built-in track {show(name)}, nor a file {path}. {advice}"
         )
-    loaded = read_track(path)
+    loaded = read_track(path, sheet=layout.sheet, columns=layout.columns, units=layout.units)
     return root.with_key("track", from_python(TrackSpec.of(loaded.value, loaded.notes), str(path)))
+
+
+def _file_and_layout(node: Node | None) -> tuple[Node | None, Layout]:
+    """The name that `node` gives, alone or as a `TableFile`. None if the data itself is there."""
+    if node is not None and isinstance(node.value, dict) and node.value.keys() & TableFile.model_fields:
+        return node.get("file"), validate(TableFile, node).layout
+    return node if node is not None and isinstance(node.value, str) else None, AS_FOUND
 
 
 def _inline_types(root: Node, folder: Path) -> Node:
@@ -172,15 +185,15 @@ def _inline_traces(root: Node, folder: Path) -> Node:
         return root
     inlined = []
     for event in events.value:
-        trace = event.get("trace")
-        if trace is not None and isinstance(trace.value, str):
+        trace, layout = _file_and_layout(event.get("trace"))
+        if trace is not None:
             path = _locate(trace, folder)
             if _missing(path, []) is not None:
                 raise InputError(f"{trace.place}: trace: there is no file {path}.")
             action = event.get("do")
             of_speed = action is not None and "radio" not in str(action.value).casefold()
             read = read_speed_trace if of_speed else read_radio_trace
-            event = event.with_key("trace", from_python(read(path), str(path)))
+            event = event.with_key("trace", from_python(read(path, layout), str(path)))
         inlined.append(event)
     return root.with_key("events", Node(inlined, events.place))
 

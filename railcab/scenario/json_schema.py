@@ -26,6 +26,7 @@ from railcab.scenario.controller import ANY_NUMBER, DEFAULT_CONTROLLER, Controll
 from railcab.scenario.model import Scenario
 from railcab.scenario.radio_trace import RadioTrace
 from railcab.scenario.speed_trace import SpeedTrace
+from railcab.scenario.table_file import TableFile
 from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab.scenario.trains import OWN_TRAIN, TrainSpec
 from railcab.scenario.vehicles import CabSpec, SensorSpec, Vehicle
@@ -59,9 +60,11 @@ class _ScenarioForm(WrittenForm):
         if model in _OVERLAID:
             written.pop("required", None)
         if model is TrackSpec:
-            return _text_or(_name_or_file(*TRACKS), written)
+            return _text_or(_name_or_file(*TRACKS), _table_or(written))
         if model in (RadioTrace, SpeedTrace):
-            return _text_or({"description": "A CSV file, from the scenario's folder."}, written)
+            return _text_or(
+                {"description": "A table's file, from the scenario's folder."}, _table_or(written)
+            )
         if model is CabSpec:
             written["properties"]["base"] = {"enum": [*CAB_TYPES, None]}
             written["if"] = {"required": ["base"], "properties": {"base": {"type": "string"}}}
@@ -82,6 +85,11 @@ def _name_or_file(*names: str) -> Schema:
 
 def _text_or(text: Schema, mapping: Schema) -> Schema:
     return {"if": {"type": "string"}, "then": text, "else": mapping}
+
+
+def _table_or(inline: Schema) -> Schema:
+    table = TableFile.model_json_schema(schema_generator=WrittenForm)
+    return {"if": {"type": "object", "required": ["file"]}, "then": table, "else": inline}
 
 
 def _controller() -> Schema:

@@ -69,6 +69,26 @@ def test_positions_start_at_zero_and_the_user_is_told(tmp_path):
     assert loaded.notes == ("Positions are shifted: the track's 0 is the file's 2000 m.",)
 
 
+def test_early_ttobench_files_say_stations(tmp_path):
+    early = {
+        "stations": [0, 400, 1500],
+        "speed limits": [[0, 72], [1000, 36]],
+        "gradients": [[0, 5], [1000, -10]],
+    }
+    track = read_track(write(tmp_path, early)).value
+    assert (track.segments, track.stops) == (LINE, (400, 1500))
+
+
+def test_a_running_path_may_have_keys_of_its_own_and_lack_ours(tmp_path):
+    path = running_path(
+        {"position": 0, "speed": 72}, {"position": 9, "resistance": 5, "tag": "x"}, {"position": 20}
+    )
+    loaded = read_track(write(tmp_path, path))
+    assert loaded.value.segments == (Segment(9.0, 0.0, None, 20.0), Segment(11.0, 0.005, None, 20.0))
+    assert "'tag'" in loaded.notes[0]
+    assert "level" in loaded.notes[1]
+
+
 def test_a_clothoid_keeps_its_angle(tmp_path):
     curves = [[0, "infinity", -400], [90, -400, -400], [200, "infinity", "infinity"]]
     track = read_track(write(tmp_path, {"stops": [0, 300], "curvatures": curves})).value
@@ -94,6 +114,7 @@ def test_a_clothoid_keeps_its_angle(tmp_path):
         ({"stops": [0, 9], "gradient": [[0, 1]]}, "Did you mean 'gradients'"),
         (running_path([0, 72], [9, 72]), r"expected \[position, speed, resistance\]"),
         (running_path([0, 72, 0], {"position": 5, "sped": 9}, [9, 72, 0]), "Did you mean 'speed'"),
+        (running_path({"position": 0, "gradient": 9}, [9, 72, 0]), "Did you mean 'resistance'"),
         ({"mass": 5}, "describes a vehicle"),
     ],
 )

@@ -94,6 +94,8 @@ def test_our_own_form_takes_units(tmp_path):
         (formation("freight", "e", "x"), "no vehicle 'x'"),
         ({"vehicles": [ENGINE | {"load_limt": 3}]}, "Did you mean 'load_limit'"),
         (BARE | {"max sped": {"unit": "km/h", "value": 9}}, "Did you mean 'max speed'"),
+        (BARE | {"efficiency traction": {"unit": "%", "value": 0.85}}, r"0.85 % is out .* 1 to 100 %.* 85 %"),
+        (BARE | {"efficiency reg brake": {"units": {}, "values": [[0, 0, 9]]}}, "loss maps are not read"),
         ({"mass": {"unit": "kN", "value": 100}}, "not a unit for a mass"),
         ({"mass": 99, "max_speed": 9, "max_thrust": 9, "resistance": [1]}, r"expected \[r0, r1, r2\]"),
         ({"mass": 99, "max_speed": 9, "max_thrust": 9, "effort": [[1, 2], [1, 1]]}, "effort.1: the speeds"),

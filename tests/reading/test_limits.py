@@ -5,8 +5,10 @@ import pytest
 from railcab import InputError
 from railcab.formats import read_track
 from railcab.formats.track_spec import MAX_SEGMENTS
-from railcab.reading import parsing, table
+from railcab.reading import parsing
 from railcab.reading.parsing import MAX_VALUES, read_tree
+from railcab.reading.tables import MAX_ROWS
+from railcab.reading.tables.delimited import MAX_LINE
 from railcab.reading.text import MAX_BYTES
 from railcab.reading.tree import MAX_DEPTH
 from railcab.scenario import load_scenario
@@ -94,9 +96,7 @@ def test_a_scenario(scenario, message):
     assert "\n" not in str(refusal.value)
 
 
-@pytest.mark.parametrize(
-    ("read", "most"), [(read_radio_trace, table.MAX_ROWS), (read_speed_trace, MAX_SAMPLES)]
-)
+@pytest.mark.parametrize(("read", "most"), [(read_radio_trace, MAX_ROWS), (read_speed_trace, MAX_SAMPLES)])
 def test_rows(tmp_path, read, most):
     with pytest.raises(InputError, match=f"limit of {most:,} rows"):
         read(written(tmp_path, "time,delay,speed\n" + "x\n" * (most + 1), "big.csv"))
@@ -104,4 +104,4 @@ def test_rows(tmp_path, read, most):
 
 def test_the_length_of_a_line(tmp_path):
     with pytest.raises(InputError, match=r"big.csv:2: this line passes the limit of 100,000 characters"):
-        read_radio_trace(written(tmp_path, "time,delay\n" + "1," * table.MAX_LINE, "big.csv"))
+        read_radio_trace(written(tmp_path, "time,delay\n" + "1," * MAX_LINE, "big.csv"))

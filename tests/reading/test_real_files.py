@@ -45,7 +45,12 @@ DELAYS = "time (s),delay (ms),remark\n0,0.001,Süd\n1200.5,,\n2500,20.5,end\n"
 
 def replayed(**event):
     base = {"duration": 9, "track": "paderborn", "vehicles": [{"id": "a", "position": 9}]}
-    return lambda path: load_scenario(base | {"events": [{"at": 0, "trace": path, **event}]})
+
+    def trace(path):
+        scenario = load_scenario(base | {"events": [{"at": 0, "trace": path, **event}]})
+        return scenario.events[0].trace.model_copy(update={"notes": []})  # they name what each form adds
+
+    return trace
 
 
 def runs(path):
@@ -155,8 +160,8 @@ def test_the_clean_files_are_read_as_written(clean):
     assert clean["track"].value.branches[0].name == "no"
     assert clean["vehicle"].value.mass == 390_000
     assert [(s.length, s.gradient) for s in clean["survey"].segments] == [(1200.5, 1e-6), (1299.5, -0.0025)]
-    assert clean["speed trace"].events[0].trace.speeds == pytest.approx([0.001 / 3.6, 18.5 / 3.6, 0])
-    assert clean["radio trace"].events[0].trace.delays == [1e-6, None, 0.0205]
+    assert clean["speed trace"].speeds == pytest.approx([0.001 / 3.6, 18.5 / 3.6, 0])
+    assert clean["radio trace"].delays == [1e-6, None, 0.0205]
 
 
 def test_an_accent_may_stand_apart_from_its_letter(tmp_path):

@@ -91,6 +91,14 @@ def test_files_may_stand_for_tracks_types_and_traces(validator):
     events: [{at: 0, do: follow_trace, vehicle: a, trace: run.csv}, {at: 0, do: radio_degrade, trace: log}]
     """
     validator.validate(BASE | yaml.safe_load(text))
+    table = {
+        "file": "log.xlsx",
+        "sheet": 2,
+        "columns": {"time": "Zeit", "lost": None},
+        "units": {"time": "ms"},
+    }
+    validator.validate(BASE | {"track": table, "events": [{"at": 0, "do": "radio_degrade", "trace": table}]})
+    assert not validator.is_valid(BASE | {"track": table | {"colums": {}}})
 
 
 @pytest.mark.parametrize(

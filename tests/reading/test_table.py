@@ -16,7 +16,9 @@ READ = {"times": [0, 0.1, 0.2], "delays": [pytest.approx(0.0205), None, 1.2]}
 
 def read(tmp_path, content, encoding="utf-8"):
     (tmp_path / "link.csv").write_bytes(content.encode(encoding))
-    return read_radio_trace(tmp_path / "link.csv")
+    trace = read_radio_trace(tmp_path / "link.csv")
+    del trace["notes"]  # they name what each form adds, and have tests of their own
+    return trace
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
