@@ -80,6 +80,10 @@ def read_radio_trace(path: Path, layout: Layout = AS_FOUND) -> dict[str, object]
                 f"{table.place(row)}: delay: {delay:g} s is out of range. Use 0 to {MAX_LATENCY:g} s, "
                 "and leave the cell blank for a lost message."
             )
+    if instant := [row for row, delay in enumerate(delays) if delay == 0.0]:
+        table.notes.append(
+            f"Messages with a delay of 0 arrive at once, and are not lost: {table.name_rows(instant)}."
+        )
     return {"times": times, "delays": delays, "notes": table.notes}
 
 

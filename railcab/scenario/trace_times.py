@@ -6,11 +6,12 @@ from statistics import median
 from railcab.errors import InputError
 from railcab.reading.quantities import UNITS, Range
 from railcab.reading.tables import Column, Table
-from railcab.reading.tables.columns import ask_for_unit
+from railcab.reading.tables.columns import DAYS, ask_for_unit
 from railcab.scenario.fields import MAX_SECONDS
 
 _EPOCH = (5e8, 5e9)  # s since 1970: the years 1985 to 2128
 _SPREADSHEET_DAYS = (3e4, 8e4)  # about the same years, as a spreadsheet counts them
+_STEP_IN_DAYS = 0.005  # a shorter step is likelier in days than in seconds; assumed
 _FALLBACKS = ("ts", "datetime", "date_time", "time_stamp", "utc", "epoch", "unix_time", "clock", "zeit")
 _IN_SECONDS = ("seconds", "secs", "sec", "cycSecs")
 
@@ -54,13 +55,13 @@ def _guess_unit(table: Table, stamps: list[float], unlikely_step: float) -> floa
         (unit for unit, factor in factors.items() if _EPOCH[0] < stamps[0] * factor < _EPOCH[1]), None
     )
     factor = factors[epoch or "s"]
-    step = median([after - before for before, after in pairwise(stamps)] or [0.0])
-    in_days = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1] and 0.0 < step < 1e-3
+    steps = [after - before for before, after in pairwise(stamps)] or [0.0]
+    step = median(steps)
+    in_days = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1] and 0.0 < min(steps) < _STEP_IN_DAYS
     if in_days or (not epoch and stamps[0] > _EPOCH[1]) or (epoch != "s" and step * factor >= unlikely_step):
-        advice = "If these are a spreadsheet's days, format the cells as times. " if in_days else ""
         raise InputError(
             f"{table.place()}: the time has no unit. It begins at {stamps[0]:.12g}, in steps of about {step:.3g}. "
-            f"{advice}{ask_for_unit('time', 'ms', 's')}"
+            f"{ask_for_unit('time', DAYS if in_days else 'ms', 's')}"
         )
     table.notes.append(
         f"The time has no unit. By its size, it is read in {epoch} since 1970, and counts from the first row."

@@ -118,6 +118,8 @@ def test_a_word_lifts_the_limit_and_a_blank_keeps_it_lifted(word):
         "position (m),gradient (deg),limit (km/h)\n0,0.4583565,72\n1500,-0.2864765,36\n2200,,\n",
         "chainage,gradient (%),limit (km/h)\n9+900,0.8,72\n11+400,-0.5,36\n12+100,,\n",
         "chainage (km);gradient (%);limit (km/h)\nK0+000,5;0,8;72\nK1+500,5;-0,5;36\nK2+200,5;;\n",
+        "km,gradient (m/m),limit (km/h)\n0,0.008,72\n1.5,0.005-,36\n2.2,,\n",
+        "km,gradient (%),limit (km/h)\n0,0.008 m/m,72\n1.5,(0.5),36\n2.2,,\n",
         "km;Neigung (‰);v_max (km/h)\n0,0;8;72\n1,5;-5;36\n2,2;;\n",
         "position in metres,grade_per_mille,speed_limit_km_h\n0,8,72\n1500,-5,36\n2200,,\n",
         "Position (m)  Gradient (%)  Speed limit (km/h)\n0  0.8  72\n1500  -0.5  36\n2200  0  36\n",

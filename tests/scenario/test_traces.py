@@ -50,6 +50,7 @@ def test_an_epoch_s_unit_is_told_by_its_size(timed, unit, per_second):
         ("datetime", ["01/02/2024 9:00:00", "01/02/2024 9:00:01.5", "01/02/2024 9:00:03"]),
         ("time (hh:mm:ss)", ["23:59:59", "00:00:00.500", "00:00:02"]),
         ("time (mm:ss)", ["0:59", "1:00.5", "1:02"]),
+        ("time (days)", [0.5 + t / 86_400 for t in (0, 1.5, 3)]),
         ("time (µs)", [0, 1_500_000, 3_000_000]),
         ("time", ["0 ms", "1.5 sec", "0.05 min"]),
     ],
@@ -64,7 +65,8 @@ def test_dates_clocks_and_units_of_time(timed, header, stamps):
         ("time", [0, 1000, 2000], "the time has no unit"),
         ("time", range(0, 3000, 100), "the time has no unit"),
         ("time", [4 * 10**10, 4 * 10**10 + 1], "the time has no unit"),
-        ("time", [45413.5, 45413.50001], "spreadsheet's days"),
+        ("time", [45413.5, 45413.50001], r"time \(days\)"),
+        ("time", [45413.5, 45413.50001, 45415], r"time \(days\)"),
         ("time (s)", [1_650_000_000_000, 1_650_000_001_000], "too late even for a count from 1970"),
         ("time", ["10:00", "10:01"], r":2: time: '10:00' is ambiguous"),
         ("time", ["01/02/2024 23:59:59", "02/02/2024 00:00:01"], ":3: .*day or the month first"),
@@ -85,6 +87,7 @@ def test_doubtful_times_are_refused(timed, header, stamps, message):
         ("DEMO.TXT\tA driving schedule\nTest Time, secs\tTarget Speed, mph", "{}\t{}", MPH),
         ("DEMO.TXT\tA driving schedule\nTest Time, secs Target Speed, mph", "{}\t{}", MPH),
         ('DEMO.TXT\tA driving schedule\n"Test Time, secs Target Speed, mph"\t', "{}\t{}", MPH),
+        ("Test\xa0Time,\xa0secs\xa0Target\xa0Speed,\xa0mph", "{}\t{}", MPH),
         ("A driving schedule\nseconds   mph", "  {}   {}", MPH),
         ("Test Time (s) Target Speed (mph)", "{} {}", MPH),
         ("time,speed\nsecs,mph", "{},{}", MPH),
@@ -153,7 +156,8 @@ def test_a_column_that_may_mark_them_is_asked_about(write, column):
         read_radio_trace(write(link(*column)))
     kept = read_radio_trace(write(link(*column)), Layout(columns={"lost": "none"}))
     assert None not in kept["delays"]
-    assert kept["notes"] == [f"Columns that are not used: {column[0]!r}."]
+    assert kept["notes"][0] == f"Columns that are not used: {column[0]!r}."
+    assert ("arrive at once" in kept["notes"][-1]) == (0 in kept["delays"])
 
 
 def test_a_user_names_that_column(write):

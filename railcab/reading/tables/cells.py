@@ -8,16 +8,19 @@ from dataclasses import dataclass
 
 from railcab.reading.hints import show
 from railcab.reading.quantities import UNITS, parse_quantity, scale
-from railcab.reading.tables.columns import DEGREES, ONE_IN, Column, fold, squash
+from railcab.reading.tables.columns import DAYS, DEGREES, ONE_IN, Column, fold, squash
 from railcab.reading.tables.grid import Exact
+
+DAY = 86_400  # s
 
 _EMPTY = ("", "nan", "na", "null", "<na>", "\\n")  # as programs write an empty cell
 _DASHES = ("-", "--", "–", "—", "n/a", "n.a.")  # as people do, who may also mean "none here"
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}((?P=mark)[0-9]{3})*")
-_NUMERIC = re.compile(r"(?i)'?(km? ?|[pk][kp] ?)?[-+−]?[.,]?\d|.*\d:\d\d")
+_NUMERIC = re.compile(r"(?i)(km? ?|[pk][kp] ?)?[-+−(]?[.,]?\d|.*\d:\d\d")
 _CHAINAGE = re.compile(r"(?i)(?:km?|[pk][kp])? ?(-?[0-9]{1,7}) ?\+ ?([0-9]+)(\.[0-9]+)?")
 _RATIO = re.compile(r"(?i)([-+]?)1 ?(?:in|:|/) ?([-+]?[0-9.]+)")
+_NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*) ?-")  # as accountants write it
 _WITH_UNIT = re.compile(r"(.*[0-9]\.?)\s*([^0-9.]*)")
 
 
@@ -69,7 +72,9 @@ class CellReader:
             return column.words[word]
         if is_blank(text):
             if column.blank == "refused":
-                raise ValueError("this cell is blank. Fill it in, or delete the row.")
+                raise ValueError(
+                    f"this cell is {show(text) if text else 'blank'}. Fill it in, or delete the row."
+                )
             return None
         if column.form == "word":
             raise ValueError(f"expected one of {', '.join(column.words)}, but found {show(text)}.")
@@ -79,6 +84,8 @@ class CellReader:
         """With a decimal point, and without grouping."""
         text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
         text = re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3}\b)", "", text.replace("−", "-"))
+        if negative := _NEGATIVE.fullmatch(text):
+            text = f"-{negative[1] or negative[2]}"
         if self.decimal is not None:
             grouping = "." if self.decimal == "," else ","
             if grouping in text and _GROUPED.fullmatch(text.partition(self.decimal)[0]):
@@ -97,12 +104,16 @@ class CellReader:
             return self._chainage(chainage)
         if column.form == "slope" and (ratio := _RATIO.fullmatch(text)):
             return self._one_in(ratio[2]) * (-1.0 if ratio[1] == "-" else 1.0)
-        if (parts := _WITH_UNIT.fullmatch(text)) and parts[2] and (own := column.unit(parts[2])) is not None:
+        if (parts := _WITH_UNIT.fullmatch(text)) and (own := column.unit(parts[2])):
             text, unit = parts[1], own
+        elif column.form == "slope" and text.endswith("m/m"):
+            text, unit = text.removesuffix("m/m"), ""
         elif not is_bare(text):
             return column.range.as_written(text)
         if unit == ONE_IN:
             return self._one_in(text)
+        if unit == DAYS:
+            return DAY * parse_quantity(text, "")
         if unit == DEGREES:
             return column.range(math.tan(parse_quantity(f"{text} deg", "rad")))
         if column.ambiguity and unit is None and re.fullmatch(r"[-+0.,]*[1-9][-+0-9.,eE]*", text):

@@ -13,6 +13,7 @@ from railcab.reading.quantities import UNITS, Range
 
 ONE_IN = "1 in"  # a gradient as the run for each unit of rise
 DEGREES = "deg"
+DAYS = "days"  # as a spreadsheet counts time
 CLOCK, HOURS_MINUTES, MINUTES_SECONDS = "hh:mm:ss", "hh:mm", "mm:ss"
 
 _METRES = ("metre", "metres", "meter", "meters")
@@ -29,6 +30,7 @@ _SPELLINGS = {
     "ns": ("nsec", "nanos", "nanoseconds"),
     "min": ("mins", "minutes"),
     "h": ("hr", "hrs", "hours"),
+    DAYS: ("day",),
     "m": _METRES,
     "km": _KILOMETRES,
     "ft": ("feet",),
@@ -42,7 +44,7 @@ _SPELLINGS = {
     DEGREES: ("°", "degrees"),
     CLOCK: ("h:mm:ss", "hh:mm:ss.sss", "hh:mm:ss.fff", "utc", "gmt", "iso", "iso 8601"),
 }
-_FORM_UNITS = {"slope": ("", ONE_IN, DEGREES), "time": (CLOCK, HOURS_MINUTES, MINUTES_SECONDS)}
+_FORM_UNITS = {"slope": ("", ONE_IN, DEGREES), "time": (DAYS, CLOCK, HOURS_MINUTES, MINUTES_SECONDS)}
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](?:in )?(.*)[)\]]")
 _SEPARATORS = re.compile(r"[\s_,.:\u200b\ufeff-]")
 

@@ -12,7 +12,7 @@ MAX_CELL_LINES = 50  # of one quoted cell; a quote that stays open for longer is
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,|]) *"(?:[^"]|"")*+$')
 # Where one name of several words ends, above columns that are parted by spaces. The first is for the
 # driving schedules of the US EPA, whose names have the form `Name of it, unit`.
-_NAME_ENDS = (re.compile(r"(, ?[^\s,]+)\s+"), re.compile(r"([)\]]|\S(?=\s\s+[^\s(\[]))\s+"))
+_NAME_ENDS = (re.compile(r"(,\s?[^\s,]+)\s+"), re.compile(r"([)\]]|\S(?=\s\s+[^\s(\[]))\s+"))
 
 
 class Delimited:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from railcab.errors import InputError
 from railcab.reading.hints import show
+from railcab.reading.tables.cells import DAY
 from railcab.reading.tables.columns import HOURS_MINUTES, MINUTES_SECONDS
 
-DAY = 86_400
 _MOMENT = re.compile(
     r"(?i)(?:(?P<date>.{6,24}?)(?:,? +|T))?"
     r"(?P<hours>[0-9]{1,4}):(?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9]|60))?(?P<fraction>[.,][0-9]{1,12})?"
