@@ -85,7 +85,7 @@ _SIGNS = (
 
 
 def read_survey(path: Path, layout: Layout) -> Loaded[Track]:
-    table = read_table(path, (_POSITION, _END, _GRADIENT, _ELEVATION, _LIMIT, _RADIUS), layout)
+    table = read_table(path, (_POSITION, _GRADIENT, _ELEVATION, _LIMIT, _RADIUS, _END), layout)
     _check_unused(table, layout)
     if "to" in table.values:
         _add_end(table)

@@ -12,6 +12,7 @@ from railcab.reading.hints import show, suggest
 
 _MILLI = Fraction(1, 1000)
 _FOOT = Fraction("0.3048")
+_IMPERIAL_LENGTHS = {"ft": _FOOT, "yd": 3 * _FOOT, "ch": 66 * _FOOT, "mi": 5280 * _FOOT}
 _KMH = Fraction(36, 10)  # km/h in 1 m/s
 
 # By SI unit: what it measures, and each unit's factor.
@@ -19,8 +20,7 @@ UNITS: dict[str, tuple[str, dict[str, Fraction | int]]] = {
     "": ("a number", {"%": Fraction(1, 100), "‰": _MILLI, "permille": _MILLI, "mm/m": _MILLI}),
     "m": (
         "a length",
-        {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI}
-        | {"ft": _FOOT, "yd": 3 * _FOOT, "ch": 66 * _FOOT, "mi": 5280 * _FOOT},
+        {"m": 1, "km": 1000, "cm": Fraction(1, 100), "mm": _MILLI, **_IMPERIAL_LENGTHS},
     ),
     "s": (
         "a time",

@@ -24,8 +24,9 @@ _LOST = ("lost", "loss", "dropped", "drop", "timeout", "timedout", "failed", "fa
 _ARRIVED = ("received", "delivered", "success", "ok", "acked", "ack", "arrived")
 _FATES = dict.fromkeys(_LOST, 1.0) | dict.fromkeys(_ARRIVED, 0.0)
 _ABOUT_LOSS = re.compile(
-    r"(?i)(?<!path)(?<!path.)los[st]|drop|fail|time.?out|miss|err|deliver|rec[ev]|succe|status"
+    r"(?i)(?<!path)(?<!path.)los[st]|drop|fail|time.?out|miss|err|deliver|rec[ev]|succe|valid|\b[rt]x"
 )
+_ABOUT_FATE = re.compile(r"(?i)'((n_?|packets?[ _]?)?(los[st]|drop)|status|result|outcome)")
 
 
 def _loss_column(names: tuple[str, ...], lost: tuple[str, ...], arrived: tuple[str, ...]) -> Column:
@@ -108,7 +109,7 @@ def _delays(table: Table) -> list[float | None]:
 
 
 def _check_unused(table: Table, delays: list[float | None]) -> None:
-    """Refuses a column that may mark lost messages: by its name, or by singling out those that took no time."""
+    """Refuses a column that may mark lost messages: by its name, its words, or singling out those that took no time."""
     for header, cells in table.unused.items():
         pairs = [(cell, delay) for cell, delay in zip(cells, delays, strict=False) if delay is not None]
         instant, slower = (
@@ -119,8 +120,9 @@ def _check_unused(table: Table, delays: list[float | None]) -> None:
         )
         kinds = instant | slower
         flags = len(kinds) == 2 and not any(re.search("[0-9].*[1-9]", cell) for cell in kinds)
-        counts = len(kinds) > 1 and re.search(r"(?i)^'(n_?|packets?[ _]?)?(los[st]|drop)", header)
-        if singles_out or counts or (flags and _ABOUT_LOSS.search(header)):
+        counts = len(kinds) > 1 and _ABOUT_FATE.match(header)
+        says_lost = any(cell.casefold() in _LOST for cell in kinds)
+        if singles_out or counts or says_lost or (flags and _ABOUT_LOSS.search(header)):
             raise InputError(
                 f"{table.place()}: {header} may say which messages were lost. If it holds 0 and 1, or yes and no, "
                 "name it with 'columns: {lost: HEADER}' or 'columns: {received: HEADER}'. "

@@ -73,7 +73,20 @@ def test_a_title_a_row_that_is_commented_out_and_a_footnote_are_named():
 
 
 @pytest.mark.parametrize(
-    "label", ["Total", "TOTAL:", "Grand total", "Totals", "Sum", "Summe", "Gesamtlänge", "Σ", "Итого", "合计"]
+    "label",
+    [
+        "Total",
+        "TOTAL:",
+        "Grand total",
+        "Totals",
+        "Sum",
+        "Summe",
+        "Gesamtlänge",
+        "Line length",
+        "Σ",
+        "Итого",
+        "合计",
+    ],
 )
 @pytest.mark.parametrize("cells", ["3700,3,144", "2200,,", ",3,"])
 def test_a_total_is_left_out(label, cells):
@@ -153,6 +166,7 @@ def test_imperial_positions(header, end, metres):
         ("Distances in feet\ndistance,gradient (%)\n0,1\n9000,0\n", "mentions 'feet'"),
         ("station,gradient (%)\n0+00,1\n12+50,0\n", "stations of 100 feet"),
         ("km,limit (km/h)\n0,50\n1,-\n2,50\n", r":3: speed_limit: '-' could mean none, or the same"),
+        ("km,limit (km/h)\n0,50\n1,null\n2,50\n", "'null' could mean none"),
         ("km,limit (km/h)\n0,50\n1,sometimes\n2,50\n", ":3: speed_limit: expected a speed"),
         ("km,limit (km/h)\n0,999\n2,50\n", "999 km/h is out of range. Use 0.36 to 720 km/h"),
         ("from (m),to (m),grade (%)\n0,500,1\n600,900,0\n", ":3: this row begins at 600 m, but .* 500 m"),

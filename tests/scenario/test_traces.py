@@ -104,6 +104,11 @@ def test_drive_cycles(write, head, row, unit):
     assert "no unit" not in " ".join(trace["notes"])
 
 
+def test_the_date_may_have_a_column_of_its_own(write):
+    trace = read_speed_trace(write("Date,Time,v\n2024-05-01,10:00:00,0\n2024-05-02,10:00:05,2\n"))
+    assert trace["times"] == [0, 86_405]
+
+
 def test_a_blank_speed_is_interpolated_and_a_repeated_row_left_out(write):
     trace = read_speed_trace(write("time,speed\n0,0\n1,\n4,2\n4,2\n5,2\n"))
     assert (trace["times"], trace["speeds"]) == ([0, 1, 4, 5], [0, 0.5, 2, 2])
@@ -149,7 +154,16 @@ def test_a_column_marks_lost_messages(write, column):
 
 
 @pytest.mark.parametrize(
-    "column", [("perdu", 0, 1), ("status", 0, 1, "5"), ("crc_error", 0, 1, "5"), ("lost", 0, 7, "5")]
+    "column",
+    [
+        ("perdu", 0, 1),
+        ("status", 0, 1, "5"),
+        ("crc_error", 0, 1, "5"),
+        ("lost", 0, 7, "5"),
+        ("valid", 1, 0, "5"),
+        ("status", 200, 504, "5"),
+        ("fate", "fine", "Lost", "5"),
+    ],
 )
 def test_a_column_that_may_mark_them_is_asked_about(write, column):
     with pytest.raises(InputError, match=column[0]):

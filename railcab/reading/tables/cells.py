@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 from railcab.reading.hints import show
 from railcab.reading.quantities import UNITS, parse_quantity, scale
-from railcab.reading.tables.columns import DAYS, DEGREES, ONE_IN, Column, fold, squash
+from railcab.reading.tables.columns import DAYS, DEGREES, ONE_IN, Column, squash
 from railcab.reading.tables.grid import Exact
 
 DAY = 86_400  # s
 
-_EMPTY = ("", "nan", "na", "null", "<na>", "\\n")  # as programs write an empty cell
-_DASHES = ("-", "--", "–", "—", "n/a", "n.a.")  # as people do, who may also mean "none here"
+_BLANK = ("", "nan", "na", "null", "<na>", "\\n", "-", "--", "–", "—", "n/a", "n.a.")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}((?P=mark)[0-9]{3})*")
 _NUMERIC = re.compile(r"(?i)(km? ?|[pk][kp] ?)?[-+−(]?[.,]?\d|.*\d:\d\d")
@@ -25,7 +24,7 @@ _WITH_UNIT = re.compile(r"(.*[0-9]\.?)\s*([^0-9.]*)")
 
 
 def is_blank(text: str) -> bool:
-    return text.casefold() in _EMPTY or text.casefold() in _DASHES
+    return text.casefold() in _BLANK
 
 
 def is_value(text: str, column: Column) -> bool:
@@ -136,7 +135,3 @@ class CellReader:
             f"{show(parts[0])} is ambiguous. Write kilometres and metres as 1+250. For stations of 100 feet, "
             f"such as 12+50, write the header as '{self.column.name} (ft)'."
         )
-
-
-def is_dash(text: str) -> bool:
-    return fold(text) in _DASHES

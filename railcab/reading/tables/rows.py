@@ -17,6 +17,7 @@ _COMMENT = re.compile(
 )  # but a spreadsheet's #DIV/0! is a cell, and a bad one
 _TOTAL = re.compile(
     r"(?i)(?:^|[\W_])(?:(?:sub|grand)?tota(?:l[set]?|al|ux)|sum(?:s|m?a|me|mary)?|somm[ae]|overall|altogether"
+    r"|(?:line|route|track) length"
     r"|(?:ins)?gesamt\w*|\w+summe|average|avg|mean|median|mittel(?:wert)?|durchschnitt|moyenne|razem|celkem"
     r"|итого|всего|разом|всього|усього|сума|сумма|[合总總小][计計]|[Σ∑]|^tot|^all$|^(?:max|min)(?:imum)?$|^count$"
     r")(?:$|[\W_])"

@@ -8,7 +8,7 @@ from pathlib import Path
 from railcab.errors import InputError
 from railcab.reading.foreign import WORKBOOK, identify
 from railcab.reading.hints import show, suggest
-from railcab.reading.tables.cells import CellReader, decimal_mark, is_bare, is_dash, is_value
+from railcab.reading.tables.cells import CellReader, decimal_mark, is_bare, is_value
 from railcab.reading.tables.columns import (
     AS_FOUND,
     CLOCK,
@@ -93,6 +93,8 @@ def read_table(
     rows = sorter.without_totals(sorter.without_repeats(rows), readers)
     notes += sorter.notes
     unused = _unused(names, rows, set(used.values()))
+    if columns[0].form == "time":
+        _join_dates(rows, used[columns[0]], unused)
     if unused:
         notes.append(f"Columns that are not used: {', '.join(unused)}.")
     table = Table(grid.source, line, [row.line for row in rows], {}, {}, {}, [], unused, notes)
@@ -210,6 +212,16 @@ def _unused(names: Sequence[str], rows: Sequence[Row], used: set[int]) -> dict[s
     return unused
 
 
+def _join_dates(rows: Sequence[Row], at: int, unused: dict[str, list[str]]) -> None:
+    """Loggers often give the date a column of its own, beside the clock."""
+    name = next((name for name in unused if name.casefold() in ("'date'", "'datum'")), "")
+    if unused.get(name) and all(unused[name]) and all(re.match("[0-9]{1,2}:", row.cell(at)) for row in rows):
+        for row, date in zip(rows, unused.pop(name), strict=True):
+            row.cells[at] = (
+                f"{date.removesuffix(' 00:00:00')} {row.cells[at]}"  # a workbook's date has a midnight
+            )
+
+
 def _values(table: Table, texts: Sequence[str], read: CellReader) -> list[float | None]:
     column = read.column
 
@@ -230,7 +242,7 @@ def _values(table: Table, texts: Sequence[str], read: CellReader) -> list[float 
             values.append(read(text))
         except ValueError as error:
             raise InputError(f"{place(row)}: {error}") from None
-        if column.blank == "carried" and 0 < row < len(texts) - 1 and values[-1] is None and is_dash(text):
+        if column.blank == "carried" and 0 < row < len(texts) - 1 and values[-1] is None and text:
             raise InputError(
                 f"{place(row)}: {show(text)} could mean none, or the same as above. "
                 "Write 'none' for the one, or leave the cell empty for the other."
