@@ -69,6 +69,12 @@ def test_a_cab_that_is_told_to_stand_or_has_to_wait_is_not_stalled(vehicles, eve
     assert kinds(result) == []
 
 
+def test_a_leader_that_runs_at_its_convoys_speed_can_be_stranded():
+    cabs = [cab("a", 20, target_speed=3, charge=0.5), cab("b", 60, charge=0.9)]
+    result = run(cabs, 45, form(cabs), at(8, "spurious_brake", vehicle="b"), track="paderborn")
+    assert kinds(result) == [("stalled", "b")]
+
+
 def test_a_train_waits_behind_another():
     trains = [TRAIN | {"position": 1000}, TRAIN | {"id": "b", "target_speed": 8}]
     result = run(trains, 200, step=0.5)

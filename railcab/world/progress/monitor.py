@@ -34,7 +34,7 @@ from railcab.world.timetable import Timetable
 from railcab_core.commissioning import VehicleSetup
 from railcab_core.network import Network
 from railcab_core.plant import Note, Outputs
-from railcab_core.radio import NEVER, Order
+from railcab_core.radio import Order
 
 SAMPLE_PERIOD: Final = 1.0  # s; assumed
 MOVED: Final = 0.001  # m; assumed
@@ -91,7 +91,7 @@ class ProgressMonitor:
 
     def overhear_control_room(self, outputs: Outputs, t: float) -> None:
         for message in outputs.radio:
-            if isinstance(message, Order) and message.speed_stamp != NEVER:
+            if isinstance(message, Order):  # one that was never given a speed takes its convoy's
                 for name in message.to:
                     if (vehicle := self.fleet.get(name)) is not None and not vehicle.has_task:
                         vehicle.task.speed = message.speed
