@@ -17,11 +17,13 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from railcab.bus import packets
+from railcab.bus import packets, refusals
 from railcab.bus.address import Address
 
-# The longest that MQTT allows, so that the broker does not drop a process that is merely slow or stopped.
-KEEP_ALIVE = 65535
+# In seconds, tried in turn. The first is the longest that MQTT allows, so that the broker does not drop a
+# process that is merely slow or stopped. Mosquitto refuses one over its `max_keepalive` as a bad client id.
+KEEP_ALIVES = (65535, 3600, 600, 60, 10)
+_BAD_CLIENT_ID = "Client identifier not valid"
 # The kernel, which answers even for a stopped process, finds out within 7 s that a host has vanished.
 _TCP_OPTIONS = {
     "TCP_NODELAY": 1,
@@ -41,12 +43,29 @@ class BrokerError(Exception):
     """The broker could not be started or reached, refused us, or was lost."""
 
 
+class _KeepAliveError(BrokerError):
+    """A refusal that may be for the keep-alive alone."""
+
+
 class Connection:
     def __init__(
         self, address: Address, filters: list[str], will: tuple[str, bytes], patience: float
     ) -> None:
         """Connect and subscribe, allowing the broker `patience` seconds for each."""
         self.address = address
+        self._filters = filters
+        self._dotted = refusals.dotted(filters)
+        for keep_alive in KEEP_ALIVES:
+            self._keep_alive = keep_alive
+            try:
+                self._join(will, patience)
+                return
+            except _KeepAliveError as error:
+                refusal = error
+        raise BrokerError(f"{refusal}, with every keep-alive down to {KEEP_ALIVES[-1]} s")
+
+    def _join(self, will: tuple[str, bytes], patience: float) -> None:
+        address = self.address
         self._inbox: list[tuple[str, bytes]] = []
         self._outbox = bytearray()
         self._reader = packets.Reader()
@@ -64,7 +83,7 @@ class Connection:
         try:
             self._open()
             self._await_consent("the connection", patience)
-            client.subscribe([(name, 0) for name in filters])
+            client.subscribe([(name, 0) for name in self._filters])
             self._await_consent("a subscription", patience)
             self._inbox.insert(0, (CONNECTED, b""))
         except BaseException:
@@ -81,12 +100,14 @@ class Connection:
         try:
             if self._outbox:
                 self._write()
-            if self._wait(0.0 if inbox else timeout, bool(self._outbox)):
-                inbox += self._read()
-            elif time.monotonic() - self._last_write > KEEP_ALIVE / 2:
+            elif time.monotonic() - self._last_write > self._keep_alive / 2:
                 self._outbox += packets.PING
+            if self._wait(0.0 if inbox else min(timeout, self._keep_alive / 4), bool(self._outbox)):
+                inbox += self._read()
         except (OSError, ValueError):
             raise self._lost() from None
+        if self._dotted and any(topic and "." not in topic for topic, _ in inbox):
+            raise BrokerError(refusals.dot_replaced(self.address))
         return inbox
 
     def close(self) -> None:
@@ -107,7 +128,7 @@ class Connection:
         try:
             if address.tls:
                 self._client.tls_set_context(ssl.create_default_context(cafile=address.ca_file))
-            self._client.connect(address.host, address.port, KEEP_ALIVE)
+            self._client.connect(address.host, address.port, self._keep_alive)
             if self._client.socket() is None:
                 raise ConnectionResetError("it hung up")
             self._socket = cast(socket.socket, self._client.socket())
@@ -115,13 +136,8 @@ class Connection:
             for name, value in _TCP_OPTIONS.items():
                 if hasattr(socket, name):
                     self._socket.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
-        except ssl.SSLCertVerificationError as error:
-            raise BrokerError(
-                f"the certificate of the broker at {address} is not trusted: {error.verify_message} "
-                "(RAILCAB_BROKER_CA names a file of authorities to trust)"
-            ) from None
         except OSError as error:
-            raise BrokerError(f"cannot reach the broker at {address}: {error.strerror or error}") from None
+            raise BrokerError(refusals.unreachable(address, error)) from None
         self._selector.register(self._socket, selectors.EVENT_READ)
         self._writing = False
         self._buffered: Callable[[], int] = getattr(self._socket, "pending", int)  # by TLS, unseen by select
@@ -135,13 +151,11 @@ class Connection:
                 self._negotiate(0.2)
             except BrokerError:
                 if not self._replies:
-                    raise BrokerError(
-                        f"the broker at {self.address} refused {request} by hanging up: "
-                        "check the user, the password, and whether it wants mqtt:// or mqtts://"
-                    ) from None
+                    raise BrokerError(refusals.refused(self.address, request, None, self._filters)) from None
         for code in self._replies:
             if code.is_failure:
-                raise BrokerError(f"the broker at {self.address} refused {request}: {code}")
+                kind = _KeepAliveError if code == _BAD_CLIENT_ID else BrokerError
+                raise kind(refusals.refused(self.address, request, code, self._filters))
         self._replies.clear()
 
     def _negotiate(self, timeout: float) -> None:

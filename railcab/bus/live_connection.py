@@ -3,6 +3,7 @@
 import secrets
 import socket
 import ssl
+import sys
 import threading
 from collections import deque
 from contextlib import suppress
@@ -12,6 +13,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
+from railcab.bus import refusals
 from railcab.bus.address import Address
 from railcab.bus.connection import CONNECTED
 
@@ -26,13 +28,17 @@ class LiveConnection:
     def __init__(self, address: Address, filters: list[str], will: tuple[str, bytes]) -> None:
         self.address = address
         self.trouble: str | None = f"cannot reach the broker at {address}"
-        self.refused = False  # the login was
+        self.refused = False  # the trouble is one that waiting will not mend
+        self._subscribed = False
+        self._reached = False  # ever
+        self._dotted = refusals.dotted(filters)
         self._filters = filters
         self._inbox: deque[tuple[str, bytes]] = deque(maxlen=INBOX)
         self._arrival = threading.Event()
         self._client = client = Client(CallbackAPIVersion.VERSION2, f"railcab{secrets.token_hex(8)}")
         client.suppress_exceptions = True
         client.on_connect = self._on_connect
+        client.on_connect_fail = self._on_connect_fail
         client.on_subscribe = self._on_subscribe
         client.on_disconnect = self._on_disconnect
         client.on_message = self._on_message
@@ -47,7 +53,7 @@ class LiveConnection:
         client.loop_start()
 
     def publish(self, topic: str, payload: bytes) -> None:
-        if self.trouble is None:
+        if self._subscribed:
             self._client.publish(topic, payload)
 
     def receive(self, timeout: float) -> list[tuple[str, bytes]]:
@@ -65,29 +71,42 @@ class LiveConnection:
         stopping.join(0.5)
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, code: ReasonCode, _more: Any) -> None:
-        self.refused = code.is_failure
+        self.refused, self._reached = code.is_failure, True
         if code.is_failure:
-            self.trouble = f"the broker at {self.address} refused the connection: {code}"
+            self.trouble = refusals.refused(self.address, "the connection", code, self._filters)
             return
         if isinstance(link := client.socket(), socket.socket):
             with suppress(OSError):
                 link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.subscribe([(name, 0) for name in self._filters])
 
+    def _on_connect_fail(self, *_: Any) -> None:
+        error = sys.exception()  # paho passes none, but calls this while it handles one
+        untrusted = isinstance(error, ssl.SSLCertVerificationError)
+        if isinstance(error, OSError) and (untrusted or not self._reached):
+            self.trouble, self.refused = refusals.unreachable(self.address, error), untrusted
+
     def _on_subscribe(
         self, _client: Client, _data: Any, _id: int, codes: list[ReasonCode], _more: Any
     ) -> None:
-        if any(code.is_failure for code in codes):
-            self.trouble, self.refused = f"the broker at {self.address} refused a subscription", True
+        if failures := [code for code in codes if code.is_failure]:
+            self.trouble = refusals.refused(self.address, "a subscription", failures[0], self._filters)
+            self.refused = True
         else:
-            self.trouble = None
+            self.trouble, self._subscribed = None, True
             self._take(CONNECTED, b"")
 
     def _on_disconnect(self, *_: Any) -> None:
-        self.trouble = self.trouble or f"the broker at {self.address} was lost"
+        self._subscribed = False
+        if self._reached:
+            self.trouble = self.trouble or f"the broker at {self.address} was lost"
+        else:
+            self.trouble = refusals.refused(self.address, "the connection", None, self._filters)
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
-        if not message.retain:  # what was left on the broker earlier is no part of this run
+        if self._dotted and "." not in message.topic:
+            self.trouble, self.refused = refusals.dot_replaced(self.address), True
+        elif not message.retain:  # what was left on the broker earlier is no part of this run
             self._take(message.topic, bytes(message.payload))
 
     def _take(self, topic: str, payload: bytes) -> None:

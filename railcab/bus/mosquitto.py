@@ -10,6 +10,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from railcab.bus.packets import MAX_PACKET
+
 _CONFIGURATION = """\
 listener {port} 127.0.0.1
 allow_anonymous false
@@ -17,6 +19,7 @@ password_file passwords
 persistence false
 set_tcp_nodelay true
 max_queued_messages 100000
+max_packet_size {max_packet}
 connection_messages false
 log_timestamp false
 log_dest stderr
@@ -37,7 +40,8 @@ def serve(port: int, username: str, password: str, listening: Callable[[Callable
         passwords = folder / "passwords"
         passwords.touch(0o600)
         passwords.write_text(password_line(username, password))
-        configuration = _CONFIGURATION.format(port=port)
+        # Since version 2.1, the default limit on a packet is 2,000,000 bytes.
+        configuration = _CONFIGURATION.format(port=port, max_packet=MAX_PACKET)
         if os.geteuid() == 0:
             configuration += f"user {_hand_over(passwords)}\n"
         (folder / "mosquitto.conf").write_text(configuration)

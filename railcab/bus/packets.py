@@ -4,6 +4,10 @@ paho spends a system call on each packet sent and four on each received, and in 
 the world's time than the physics did.
 """
 
+MAX_PAYLOAD = 2**22  # bytes
+MAX_SETUP = 2**25  # it holds the map
+MAX_PACKET = MAX_SETUP + 4096  # with its topic: what a broker of ours must admit
+
 PING = b"\xc0\x00"
 
 _PUBLISH, _RETAINED, _PING_RESPONSE = 0x30, 0x31, 0xD0  # first bytes

@@ -8,6 +8,8 @@ from typing import Annotated, Any, Generic, Literal, NewType, TypeVar
 from pydantic import ConfigDict, Field, GetCoreSchemaHandler, GetPydanticSchema, TypeAdapter, ValidationError
 
 from railcab.bus.annotations import restore_annotations
+from railcab.bus.packets import MAX_PAYLOAD as MAX_PAYLOAD
+from railcab.bus.packets import MAX_SETUP as MAX_SETUP
 from railcab_core.commissioning import Setup
 from railcab_core.plant import Inputs, Outputs
 from railcab_core.radio import Message
@@ -15,9 +17,6 @@ from railcab_core.radio import Message
 restore_annotations("railcab_core")
 
 T = TypeVar("T")
-
-MAX_PAYLOAD = 2**22  # bytes
-MAX_SETUP = 2**25  # it holds the map
 
 _RULES = ConfigDict(strict=True, allow_inf_nan=False, ser_json_inf_nan="constants")
 _LAST_SLOT = re.compile(rb',"slot":\[(\d{1,18}),(\d{1,18})\]\}')  # as `encode_radio` ends a payload

@@ -42,14 +42,14 @@ def make_certificate(folder):
 
 
 @contextmanager
-def outside_broker(folder, *, tls=False, rules=None, users=("user",), port=None):
+def outside_broker(folder, *, tls=False, rules=None, users=("user",), port=None, settings=()):
     if not shutil.which("mosquitto"):
         pytest.skip("Mosquitto is not on the PATH")
     port = port or free_port()
     (folder / "passwords").write_text("".join(f"{user}:{PASSWORD}\n" for user in users))
     subprocess.run(["mosquitto_passwd", "-U", "passwords"], cwd=folder, check=True, capture_output=True)
     lines = [f"listener {port} 127.0.0.1", "password_file passwords", f"user {getpass.getuser()}"]
-    lines += ["connection_messages false"]
+    lines += ["connection_messages false", *settings]
     if tls:
         lines += [f"certfile {make_certificate(folder)}", "keyfile key.pem"]
     if rules is not None:

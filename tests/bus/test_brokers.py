@@ -1,3 +1,4 @@
+import shutil
 import tempfile
 from contextlib import closing
 from dataclasses import replace
@@ -7,9 +8,10 @@ import psutil
 import pytest
 
 from railcab.bus.connection import CONNECTED, BrokerError, Connection
+from railcab.bus.wire import MAX_SETUP
 from railcab.errors import InputError
 from railcab.runners.local_broker import LocalBroker, choose_broker
-from tests.bus.outside_broker import BROKERS
+from tests.bus.outside_broker import BROKERS, needs_mosquitto
 
 
 def connect(address):
@@ -32,7 +34,7 @@ def test_a_run_s_broker_is_private_and_leaves_nothing(kind, monkeypatch):
             for login in ({"username": None}, {"password": "wrong"}, {"password": None}, {"username": "x"}):
                 with pytest.raises(BrokerError, match="refused"), connect(replace(address, **login)):
                     pass
-            large = bytes(range(256)) * 32768  # more than a socket takes at once
+            large = bytes(range(256)) * (MAX_SETUP // 256)  # far more than a socket takes at once
             with connect(address) as connection:
                 assert connection.receive(0) == [(CONNECTED, b"")]
                 connection.publish("t", large)
@@ -40,6 +42,26 @@ def test_a_run_s_broker_is_private_and_leaves_nothing(kind, monkeypatch):
                     pass
             assert received == [("t", large)]
     assert not any(member.is_running() for member in family)
+
+
+@needs_mosquitto
+def test_a_run_s_mosquitto_does_not_rely_on_the_default_packet_limit(tmp_path, monkeypatch):
+    """The script gives any Mosquitto the default of version 2.1."""
+    script = tmp_path / "mosquitto"
+    script.write_text(
+        "#!/bin/sh\n"
+        "grep -q ^max_packet_size mosquitto.conf || echo max_packet_size 2000000 >> mosquitto.conf\n"
+        f'exec {shutil.which("mosquitto")} "$@"\n'
+    )
+    script.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    broker = LocalBroker("mosquitto")
+    with closing(broker.child), connect(broker.await_address()) as connection:
+        connection.receive(0)
+        connection.publish("t", bytes(MAX_SETUP))
+        while not (received := connection.receive(1)):
+            pass
+    assert len(received[0][1]) == MAX_SETUP
 
 
 def test_the_choice_of_broker(tmp_path, monkeypatch):

@@ -88,7 +88,7 @@ def test_more_than_a_socket_holds_is_sent_before_the_goodbye(tls, tmp_path, monk
 
 
 def test_a_connection_that_only_waits_is_kept_alive(tmp_path, monkeypatch):
-    monkeypatch.setattr(connection, "KEEP_ALIVE", 2)  # the broker hangs up after 3 s without a packet
+    monkeypatch.setattr(connection, "KEEP_ALIVES", [2])  # the broker hangs up after 3 s without a packet
     with (
         outside_broker(tmp_path) as broker,
         closing(Connection(parse_url(broker.url), ["t"], ("will", b""), 30)) as bus,

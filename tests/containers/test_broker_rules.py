@@ -12,7 +12,7 @@ import pytest
 
 from railcab.bus.broker_process import free_port
 from railcab.bus.topics import Topics, level
-from railcab.bus.wire import MAX_PAYLOAD
+from railcab.bus.wire import MAX_SETUP
 
 pytestmark = pytest.mark.skipif(not shutil.which("mosquitto"), reason="Mosquitto is not on the PATH")
 
@@ -107,9 +107,9 @@ async def test_nobody_gets_in_without_their_own_password(port, passwords, userna
 async def test_the_largest_payload_passes_and_a_larger_packet_does_not(login):
     async with asyncio.timeout(60), login("world") as world, login("a") as cab:
         await world.subscribe(TOPICS.outputs("a"))
-        await cab.publish(TOPICS.outputs("a"), bytes(MAX_PAYLOAD), qos=1)
-        assert len((await anext(world.messages)).payload) == MAX_PAYLOAD
-        oversized = asyncio.create_task(cab.publish(TOPICS.outputs("a"), bytes(MAX_PAYLOAD + 8192)))
+        await cab.publish(TOPICS.outputs("a"), bytes(MAX_SETUP), qos=1)
+        assert len((await anext(world.messages)).payload) == MAX_SETUP
+        oversized = asyncio.create_task(cab.publish(TOPICS.outputs("a"), bytes(MAX_SETUP + 8192)))
         with pytest.raises(aiomqtt.MqttError, match="Disconnected"):
             await anext(cab.messages)
         oversized.cancel()
