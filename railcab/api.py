@@ -7,6 +7,7 @@ from pathlib import Path
 
 from railcab.errors import InputError, InputWarning
 from railcab.plugins import Given, load_plugins
+from railcab.posix import require_posix
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
 from railcab.recording import Result
@@ -53,6 +54,8 @@ def run(
     """
     if mode not in MODES:
         raise InputError(f"Unknown mode {show(mode)}. {suggest(mode, MODES)}")
+    if mode != "inproc":
+        require_posix(f"The mode {mode}", "use --mode inproc here")
     if broker is not None and mode == "inproc":
         raise InputError("The mode inproc uses no broker. Leave out the broker, or use the mode mqtt.")
     if live is not None and mode != "realtime":

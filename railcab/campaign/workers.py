@@ -5,6 +5,7 @@ import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -18,6 +19,7 @@ from railcab.plugins import Plugins
 from railcab.plugins.file import PluginFile
 
 MAX_RESTARTS = 2  # of the pool, with no job finished in between
+WINDOWS_WORKERS = 61  # the most that a ProcessPoolExecutor takes there
 
 Job = Callable[[], Any]
 
@@ -54,6 +56,8 @@ class LocalWorkers:
     def __init__(self, count: int | None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self._count = count or cores or 1
+        if sys.platform == "win32":
+            self._count = min(self._count, WINDOWS_WORKERS)
         self._pool: ProcessPoolExecutor | None = None
         self._lifeline: tuple[Connection, ...] = ()
 

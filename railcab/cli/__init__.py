@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from railcab.cli.arguments import build_parser
 from railcab.cli.status import Status
 from railcab.errors import InputError, InputWarning
+from railcab.posix import require_posix
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -47,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _execute(arguments: Namespace) -> Status:
+    if arguments.command == "modem":  # its module cannot even be imported elsewhere
+        require_posix("`railcab modem`", "plug the modems into one")
     execute: Callable[[Namespace], Status] = importlib.import_module(
         f"{__name__}.{arguments.command}"
     ).execute

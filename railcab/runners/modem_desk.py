@@ -11,7 +11,6 @@ from railcab.bus import modems, wire
 from railcab.modem.budget import link_budget
 from railcab.modem.inbox import CAUSES
 from railcab.modem.key import own_secret
-from railcab.modem.port import Port, PortError
 from railcab.runners.children import Child
 from railcab.runners.failure import NodeError
 from railcab.scenario import Scenario
@@ -60,6 +59,8 @@ class ModemDesk:
 
     def check_ports(self, local: Collection[str]) -> None:
         """Open those of the `local` nodes, all together, so that one port named twice is found."""
+        from railcab.modem.port import Port, PortError  # it needs POSIX, and this module must not
+
         with ExitStack() as opened:
             for name, port in self.ports.items():
                 if name in local and not self._virtual:
