@@ -111,6 +111,7 @@ def _record(
     world = World(resolved)
     recorder = Witness(resolved, folder, aloud=mode == "realtime")
     try:
+        recorder.keep_checkpoints(world.totals, mode)
         if mode == "inproc":
             outcome = run_inproc(world, recorder, progress)
         elif mode == "mqtt":

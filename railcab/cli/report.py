@@ -5,6 +5,7 @@ from pathlib import Path
 
 from railcab.cli.status import Status
 from railcab.errors import InputError
+from railcab.recording.recovery import complete_run
 from railcab.report import write_report
 from railcab.report.comparison import COMPARISON, Comparison, check_count, read_run
 
@@ -17,8 +18,14 @@ def execute(arguments: Namespace) -> Status:
             "--out is for a comparison of two runs or more. One run's report goes in its folder."
         )
     else:
+        _complete(arguments.folders[0])
         print(f"Report: {write_report(arguments.folders[0])}")
     return Status.OK
+
+
+def _complete(folder: Path) -> None:
+    if complete_run(folder):
+        print(f"Completed {folder} from its last checkpoint. The run was killed, so its verdict is broken.")
 
 
 def _compare(folders: list[Path], out: Path) -> None:
@@ -26,6 +33,7 @@ def _compare(folders: list[Path], out: Path) -> None:
     runs, refusals = [], []
     for folder in folders:
         try:
+            _complete(folder)
             runs.append(read_run(folder))
         except InputError as error:  # one damaged run must not hold up the others
             refusals.append(str(error))

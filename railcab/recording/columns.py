@@ -36,6 +36,10 @@ def to_batch(rows: Sequence[Row]) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
 
 
+def to_rows(batch: pa.RecordBatch) -> list[Row]:
+    return list(map(Row._make, zip(*(column.to_pylist() for column in batch.columns), strict=True)))
+
+
 def as_floats(values: Sequence[Any]) -> Floats:
     """With NaN for None. Most columns have none or nothing else, and both are far quicker than `numpy.array`."""
     try:

@@ -15,6 +15,7 @@ TRACE = "trace.parquet"
 COUPLERS = "couplers.parquet"
 EVENTS = "events.jsonl"
 REPORT = "report.html"
+CHECKPOINT = "checkpoint.sqlite"  # only until the run has ended
 
 NAME_LENGTH = 40  # characters; at four bytes each, still within every file system's limit
 

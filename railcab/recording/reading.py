@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railcab.errors import InputError
-from railcab.recording.folder import EVENTS, FORMAT, SCENARIO, SUMMARY, TRACE
+from railcab.recording.folder import CHECKPOINT, EVENTS, FORMAT, SCENARIO, SUMMARY, TRACE
 
 READ_ROWS = 32768
 
@@ -31,6 +31,7 @@ _SUMMARY_KEYS = {
     "energy": dict,
 }
 _EVENT_KEYS = {"t": _NUMBER, "source": str, "kind": str, "text": str, "details": dict}
+_WARNING_KEYS = {"kind": str, "vehicle": str | None, "t": _NUMBER, "text": str}
 _INDEX_COLUMNS = ("t", "vehicle")
 
 
@@ -41,6 +42,11 @@ def read_summary(folder: Path) -> dict[str, Any]:
             cause = "this is a file; give the folder of a run" if folder.exists() else "no such folder"
             raise InputError(f"{folder}: {cause}.")
         if not path.exists():
+            if (folder / CHECKPOINT).exists():
+                raise InputError(
+                    f"{folder}: no {SUMMARY}. The run is still going, or was killed outright. "
+                    "If it was killed, `railcab report` completes the folder."
+                )
             if (folder / SCENARIO).exists() and (folder / TRACE).exists():
                 raise InputError(f"{folder}: no {SUMMARY}. The run is still going, or was killed outright.")
             raise InputError(f"{folder}: not a run folder, as it has no {SUMMARY}.")
@@ -53,6 +59,9 @@ def read_summary(folder: Path) -> dict[str, Any]:
             )
         _require(summary, _SUMMARY_KEYS)
         _require(summary["vehicles"], dict.fromkeys(summary["vehicles"], dict))
+        _require({"warnings": []} | summary, {"warnings": list})
+        for warning in summary.get("warnings", ()):
+            _require(warning, _WARNING_KEYS)
         if summary["verdict"] not in ("pass", "fail", "broken"):
             raise ValueError(f"unknown verdict {summary['verdict']!r}")
     return summary

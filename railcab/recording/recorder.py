@@ -3,33 +3,44 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from railcab.recording.checkpoint import CheckpointWriter
 from railcab.recording.columns import SCHEMA, to_batch
 from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
-from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
+from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
+from railcab.recording.measures import Measures
 from railcab.recording.result import Result
 from railcab.recording.summary import plain, start_measures, summarise
+from railcab.recording.trace_file import TraceFile
+from railcab.runners.outcome import Outcome
 from railcab.scenario import Scenario, dump_scenario
 from railcab.trace import Event, Row, Totals
 
-if TYPE_CHECKING:
-    from railcab.runners.outcome import Outcome
-
 BATCH_ROWS = 2048  # converted at once: few enough that no tick waits long for it
-GROUP_ROWS = (
-    32768  # written at once: enough that the Parquet footer, which is held until the end, stays small
+CHECKPOINT_PERIOD = 4.0  # s of wall time; a tick waits at most 2.25 of these to be saved
+
+_KILLED = (
+    "its process was killed, or its machine stopped. The trace and the totals end at its last checkpoint, "
+    "and only the event log may go further"
 )
 
 
 class Recorder:
-    """Claims `folder` at once, or raises InputError. With no folder, the run is kept in memory."""
+    """Claims `folder` at once, or raises InputError. With no folder, the run is kept in memory.
+
+    A runner that has more to tell of a run under way than the default does replaces `outcome_so_far`.
+    """
 
     def __init__(self, scenario: Scenario, folder: Path | None) -> None:
         self._scenario = scenario
@@ -39,9 +50,66 @@ class Recorder:
         self._batches: list[pa.RecordBatch] = []
         self._events: list[dict[str, Any]] = []
         self._files = None if folder is None else _Files(Claim(folder, dump_scenario(scenario)))
+        self._source: tuple[Callable[[], Totals], str] | None = (
+            None  # of checkpoints: the totals, and the mode
+        )
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
+        self._unsaved_since: float | None = None
+        self._first_tick_at = self._last_tick_at = 0.0
+        self.outcome_so_far: Callable[[], Outcome] | None = None
+
+    def keep_checkpoints(self, totals: Callable[[], Totals], mode: str) -> None:
+        """From now on, save enough for `complete_run` to finish the folder if this process is killed."""
+        if self._files is not None:
+            self._source = totals, mode
+            self._files.checkpoint = CheckpointWriter(self._files.claim.folder)
+            self._checkpoint()
+            threading.Thread(target=self._checkpoint_when_stuck, daemon=True).start()
 
     def record(self, rows: list[Row], events: list[Event]) -> None:
         """Add one tick."""
+        if self._source is None:
+            self._add(rows, events)
+            return
+        with self._lock:
+            self._add(rows, events)
+            self._last_tick_at = now = time.monotonic()
+            if self._unsaved_since is None:
+                self._unsaved_since, self._first_tick_at = now, self._first_tick_at or now
+            if now - self._unsaved_since >= CHECKPOINT_PERIOD:
+                self._checkpoint()
+
+    def revise(self, scenario: Scenario) -> None:
+        """Replace the scenario, for a run whose events or duration have changed on the way."""
+        self._scenario = scenario
+        if self._files is not None:
+            write_whole(self._files.claim.folder / SCENARIO, dump_scenario(scenario))
+
+    def discard(self) -> None:
+        """Give the folder back, for a run that never started."""
+        self._end_checkpoints()
+        if self._files is not None:
+            self._files.close()
+            self._files.delete_checkpoint()
+            self._files.claim.release()
+            self._files = None
+
+    def finish(self, totals: Totals, outcome: Outcome, mode: str) -> Result:
+        """Judge the run and complete the folder. The summary comes last, and marks it as whole."""
+        self._end_checkpoints()
+        summary = self._summarise(totals, outcome, mode, self._measures)
+        if self._files is None:
+            return Result(summary, None, pa.Table.from_batches(self._batches, SCHEMA), self._events)
+        self._files.close()
+        folder = self._files.claim.folder
+        if totals.couplers:
+            write_couplers(folder, totals.couplers)
+        write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
+        self._files.delete_checkpoint()
+        return Result(summary, folder)
+
+    def _add(self, rows: list[Row], events: list[Event]) -> None:
         self._rows += rows
         self._measures.add(rows)
         if len(self._rows) >= BATCH_ROWS:
@@ -53,32 +121,37 @@ class Recorder:
             else:
                 self._files.add_events(entries)
 
-    def revise(self, scenario: Scenario) -> None:
-        """Replace the scenario, for a run whose events or duration have changed on the way."""
-        self._scenario = scenario
-        if self._files is not None:
-            write_whole(self._files.claim.folder / SCENARIO, dump_scenario(scenario))
-
-    def discard(self) -> None:
-        """Give the folder back, for a run that never started."""
-        if self._files is not None:
-            self._files.close()
-            self._files.claim.release()
-            self._files = None
-
-    def finish(self, totals: Totals, outcome: Outcome, mode: str) -> Result:
-        """Judge the run and complete the folder. The summary comes last, and marks it as whole."""
+    def _summarise(
+        self, totals: Totals, outcome: Outcome, mode: str, measures: Measures | None
+    ) -> dict[str, Any]:
         if self._rows:
             self._convert()
-        summary = summarise(self._scenario, totals, outcome, mode, self._digest.hex(), self._measures)
-        if self._files is None:
-            return Result(summary, None, pa.Table.from_batches(self._batches, SCHEMA), self._events)
-        self._files.close()
-        folder = self._files.claim.folder
-        if totals.couplers:
-            write_couplers(folder, totals.couplers)
-        write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
-        return Result(summary, folder)
+        return summarise(self._scenario, totals, outcome, mode, self._digest.hex(), measures)
+
+    def _checkpoint(self) -> None:
+        """Without the measures: to read them would end their block, and so change their last bits."""
+        assert self._source is not None and self._files is not None and self._files.checkpoint is not None
+        totals, mode = self._source[0](), self._source[1]
+        outcome = Outcome({"world": os.getpid()}, self._last_tick_at - self._first_tick_at)
+        if self.outcome_so_far is not None:
+            outcome = self.outcome_so_far()
+        summary = self._summarise(totals, replace(outcome, broken=_KILLED), mode, None)
+        self._files.checkpoint.commit(summary, _coupler_file(totals))
+        self._unsaved_since = None
+
+    def _checkpoint_when_stuck(self) -> None:
+        """A run is most often killed because a tick never ends. Its world then stands still, and can be read."""
+        seen = None
+        while not self._closed.wait(CHECKPOINT_PERIOD / 4):
+            with self._lock:
+                since, stuck, seen = self._unsaved_since, seen == self._last_tick_at, self._last_tick_at
+                if self._source and stuck and since and time.monotonic() - since >= 2 * CHECKPOINT_PERIOD:
+                    self._checkpoint()
+
+    def _end_checkpoints(self) -> None:
+        self._closed.set()
+        with self._lock:
+            self._source = None
 
     def _convert(self) -> None:
         batch = to_batch(self._rows)
@@ -90,40 +163,36 @@ class Recorder:
             self._files.add_batch(batch)
 
 
+def _coupler_file(totals: Totals) -> bytes | None:
+    if not totals.couplers:
+        return None
+    with tempfile.TemporaryDirectory(prefix="railcab-") as folder:
+        write_couplers(Path(folder), totals.couplers)
+        return Path(folder, COUPLERS).read_bytes()
+
+
 class _Files:
-    """The open trace and event log of a claimed folder."""
+    """The open files of a claimed folder."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
-        self._group: list[pa.RecordBatch] = []
+        self.checkpoint: CheckpointWriter | None = None
         self._log = (claim.folder / EVENTS).open("x", encoding="utf-8")
-        self._file = (claim.folder / TRACE).open("xb")
-        # Without the Arrow schema, readers see text columns as plain strings.
-        self._trace = pq.ParquetWriter(
-            self._file,
-            SCHEMA,
-            compression="zstd",
-            use_dictionary=[field.name for field in SCHEMA if pa.types.is_dictionary(field.type)],
-            store_schema=False,
-            write_page_checksum=True,
-        )
+        self._trace = TraceFile(claim.folder / TRACE, SCHEMA)
 
     def add_events(self, entries: list[dict[str, Any]]) -> None:
         self._log.writelines(json.dumps(entry) + "\n" for entry in entries)
         self._log.flush()  # so that the log can be followed during a run
 
     def add_batch(self, batch: pa.RecordBatch) -> None:
-        self._group.append(batch)
-        if sum(map(len, self._group)) >= GROUP_ROWS:
-            self._write_group()
+        self._trace.add(batch)
+        if self.checkpoint is not None:
+            self.checkpoint.add(batch)
 
     def close(self) -> None:
-        if self._group:
-            self._write_group()
         self._trace.close()
-        self._file.close()
         self._log.close()
 
-    def _write_group(self) -> None:
-        group, self._group = self._group, []
-        self._trace.write_table(pa.Table.from_batches(group).unify_dictionaries())
+    def delete_checkpoint(self) -> None:
+        if self.checkpoint is not None:
+            self.checkpoint.delete()

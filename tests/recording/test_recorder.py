@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from railcab.errors import InputError
-from railcab.recording import Recorder, fresh_folder, load_run
+from railcab.recording import Recorder, fresh_folder, load_run, trace_file
 from railcab.recording import recorder as recorder_module
 from railcab.scenario import load_scenario
 from railcab.trace import Event, Row
@@ -25,7 +25,7 @@ EVENT = Event(1.5, "scenario", "radio_loss", "Funkloch\nsüd\u2028", {"until": N
 @pytest.fixture
 def small_batches(monkeypatch):
     monkeypatch.setattr(recorder_module, "BATCH_ROWS", 7)
-    monkeypatch.setattr(recorder_module, "GROUP_ROWS", 30)
+    monkeypatch.setattr(trace_file, "GROUP_ROWS", 30)
 
 
 def test_a_folder_holds_what_was_recorded(tmp_path, small_batches):

@@ -1,0 +1,111 @@
+"""What a run saves as it goes, so that its folder can be completed if its process is killed.
+
+A Parquet file cannot be read until it is closed, so the rows also go into a SQLite file, which is deleted at
+the end. SQLite gives both things that are needed, on every platform: rows and summary are committed together or
+not at all, and the file stays locked for exactly as long as the run's process lives.
+"""
+
+import json
+import sqlite3
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from railcab.errors import InputError
+from railcab.recording.folder import CHECKPOINT
+
+_LOCK = "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;"
+_CREATE = f"""
+PRAGMA page_size = 32768;
+PRAGMA synchronous = OFF;  -- waiting for the disk would make a tick late
+{_LOCK}
+CREATE TABLE batches (arrow BLOB);
+CREATE TABLE state (summary TEXT, couplers BLOB);
+"""
+_PACKING = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+
+
+class CheckpointWriter:
+    """If the file cannot be written, the run goes on without it, and with a warning."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._database: sqlite3.Connection | None = None
+        with self._optional():
+            self._database = sqlite3.connect(folder / CHECKPOINT, check_same_thread=False)
+            self._database.executescript(_CREATE)
+
+    def add(self, batch: pa.RecordBatch) -> None:
+        """It counts from the next `commit`."""
+        if self._database is not None:
+            sink = pa.BufferOutputStream()
+            with pa.ipc.new_stream(sink, batch.schema, options=_PACKING) as stream:
+                stream.write_batch(batch)
+            with self._optional():
+                self._database.execute("INSERT INTO batches VALUES (?)", [memoryview(sink.getvalue())])
+
+    def commit(self, summary: dict[str, Any], couplers: bytes | None) -> None:
+        if self._database is not None:
+            with self._optional():
+                self._database.execute("DELETE FROM state")
+                self._database.execute("INSERT INTO state VALUES (?, ?)", [json.dumps(summary), couplers])
+                self._database.commit()
+
+    def delete(self) -> None:
+        if self._database is not None:
+            self._database.close()
+            self._database = None
+        delete_checkpoint(self._folder)
+
+    @contextmanager
+    def _optional(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            self.delete()
+            warnings.warn(
+                f"{self._folder / CHECKPOINT}: {error}. If this run is killed, its trace will be lost.",
+                stacklevel=1,
+            )
+
+
+class Checkpoint:
+    """The last that a dead run committed. `couplers` is the content of couplers.parquet."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        state = database.execute("SELECT summary, couplers FROM state").fetchone()
+        if state is None:
+            raise sqlite3.DatabaseError("the run was killed before it saved anything")
+        self.summary: dict[str, Any] = json.loads(state[0])
+        self.couplers: bytes | None = state[1]
+
+    def batches(self) -> Iterator[pa.RecordBatch]:
+        for (arrow,) in self._database.execute("SELECT arrow FROM batches ORDER BY rowid"):
+            batch = pa.ipc.open_stream(arrow).read_next_batch()
+            batch.validate(full=True)
+            yield batch
+
+
+@contextmanager
+def open_checkpoint(folder: Path) -> Iterator[Checkpoint]:
+    """Holds the lock. Raises InputError if the run is alive, or the file is unusable."""
+    path = folder / CHECKPOINT
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", timeout=0, uri=True)) as database:
+            database.executescript(_LOCK)
+            yield Checkpoint(database)
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+            raise InputError(f"{folder}: the run is still going. Wait for its end, or stop it.") from None
+        raise InputError(f"{path}: the run cannot be completed from this file: {error}.") from None
+
+
+def delete_checkpoint(folder: Path) -> None:
+    for name in (CHECKPOINT, f"{CHECKPOINT}-journal"):
+        with suppress(OSError):  # beside a summary, it is ignored
+            (folder / name).unlink()
