@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from railcab.bus.wire import Form
+from railcab.trace import RunWarning
 
 
 @dataclass(slots=True)
@@ -51,6 +52,7 @@ class Truth:
     faults: list[FaultInForce]
     log: list[LogLine]
     receipts: list[Receipt]
+    warnings: list[RunWarning] = field(default_factory=list)  # so far, oldest first
 
 
 @dataclass(slots=True)

@@ -37,6 +37,14 @@ class PendingAnswer:
             raise wire.MalformedError("slots must count from 0 without a gap") from None
         return answer.outputs
 
+    def state(self) -> str:
+        """What is missing, in words."""
+        if self._answer is None:
+            return f"has not answered tick {self._tick}"
+        return (
+            f"has answered, but only {len(self._radio)} of its {self._answer.radio_count} radio messages came"
+        )
+
     def _check_tick(self, tick: int) -> None:
         if tick != self._tick:
             raise wire.MalformedError(f"it is for tick {tick}, not {self._tick}")

@@ -40,6 +40,14 @@ class Child:
         how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
         return f"process {self.process.pid} {how}"
 
+    def state(self) -> str:
+        if (ending := self.ending()) is not None:
+            return ending
+        pid, stopped = self.process.pid, False
+        with suppress(AttributeError, ChildProcessError):  # not every system has waitid
+            stopped = os.waitid(os.P_PID, pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+        return f"process {pid} is {'stopped' if stopped else 'alive'}"
+
     def dismiss(self) -> None:
         """Tell it to end, without waiting."""
         assert self.process.stdin is not None

@@ -11,7 +11,7 @@ from railcab.bus.topics import level
 from railcab.errors import InputError
 from railcab.plugins import active_plugins
 from railcab.runners.children import Child
-from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST, NodeError
+from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST, NO_SETUP, NodeError
 from railcab.runners.local_broker import LocalBroker, choose_broker
 from railcab_core.radio import CONTROL_ROOM, TRACK
 
@@ -60,9 +60,21 @@ class Crew:
                     ending = "the broker refused or dropped its connection"
                 elif child.process.returncode == BAD_PLUGIN:
                     ending = "it could not load a plug-in, and has said why on standard error"
+                elif child.process.returncode == NO_SETUP:
+                    ending = (
+                        "it heard the world call, but its requests for a setup went unanswered. The likely cause "
+                        f"is an access rule: the broker must let this user read and write railcab/{level(self.run)}/#"
+                    )
                 group = self._groups[name]
                 who = f"node {name} was" if len(group) == 1 else f"nodes {', '.join(group)} were"
                 raise NodeError(f"{who} lost: {ending}")
+
+    def locate(self, node: str) -> str:
+        """How its process stands."""
+        for name, child in self.nodes.items():
+            if node in self._groups[name]:
+                return child.state()
+        return "it is in RAILCAB_EXTERNAL, so it is yours to start"
 
     def dismiss_nodes(self) -> None:
         """All at once, so that they end side by side."""

@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from railcab.trace import Event
 
 BROKER_LOST = 3  # exit status of a node process whose connection failed ...
-BAD_PLUGIN = 2  # ... or that could not load a plug-in
+BAD_PLUGIN = 2  # ... or that could not load a plug-in ...
+NO_SETUP = 4  # ... or whose requests for a setup the world never answered
 
 
 class NodeError(Exception):

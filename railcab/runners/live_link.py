@@ -4,7 +4,7 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from railcab.bus import live, wire
 from railcab.bus.address import Address
@@ -14,14 +14,23 @@ from railcab.bus.topics import Topics, split
 from railcab.runners.answers import PendingAnswer
 from railcab.runners.modem_desk import ModemDesk
 from railcab.runners.plausibility import check_outputs
+from railcab.runners.startup import CALL_PERIOD, Startup
 from railcab_core.commissioning import Setup, Site
 from railcab_core.plant import Inputs, OperatorAction, Outputs
 from railcab_core.radio import CONTROL_ROOM
 
-CALL_PERIOD = 0.5  # s between the world's calls
 SHELF_LIFE = 0.5  # s after which an answer is ignored; a vehicle's must also come within its actuator delay
 SILENCE = 1.0  # s without an answer after which a node is logged as silent
 LOGGED_DROPS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """For the event log, which adds the time."""
+
+    kind: str
+    text: str
+    details: dict[str, object] = field(default_factory=dict)
 
 
 class LiveLink:
@@ -36,6 +45,7 @@ class LiveLink:
         self.modems = modems
         self._topics = topics = Topics(run)
         self._setups = setups
+        self._step = site.step
         self._shelf_life = site.ticks(SHELF_LIFE)
         self._silence = site.ticks(SILENCE)
         self._tick = -1
@@ -45,11 +55,11 @@ class LiveLink:
         self._actions: list[tuple[int, OperatorAction]] = []  # with the tick that first carried each
         self._failures: dict[str, str] = {}
         self.session = secrets.token_hex(8)
-        self.ready: dict[str, int] = {}  # process ids
+        self.startup = Startup(setups, topics)
         self.dropped = 0  # payloads, here and at the nodes
         self.answers: list[tuple[str, Outputs]] = []  # these three are for the caller to empty
         self.commands: list[live.OperatorCommand] = []
-        self.notes: list[tuple[str, str]] = []
+        self.notes: list[Note] = []
         will = topics.world, wire.WORLD_STATUS.encode(wire.WorldStatus("lost", self.session))
         self.connection = LiveConnection(address, [*topics.for_world()[1:], topics.operator], will)
 
@@ -70,7 +80,9 @@ class LiveLink:
             self.connection.publish(self._topics.inputs(name), payload)
             self._unanswered[name] += 1
             if self._unanswered[name] == self._silence + 1:
-                self.notes.append(("node", f"{name} does not answer"))
+                since = round((tick - self._silence) * self._step, 9)
+                details = {"node": name, "lost": True, "since": since}
+                self.notes.append(Note("node", f"{name} does not answer", details))
 
     def show(self, truth: live.Truth) -> None:
         self.connection.publish(self._topics.truth, live.TRUTH.encode(truth))
@@ -113,7 +125,8 @@ class LiveLink:
         else:
             answer = wire.ANSWER.decode(payload)
             if self.modems is not None:
-                self.notes += self.modems.read_answer(name, answer.outputs.tick, payload)
+                lines = self.modems.read_answer(name, answer.outputs.tick, payload)
+                self.notes += [Note(kind, text) for kind, text in lines]
             if (pending := self._pending.get(answer.outputs.tick, {}).get(name)) is not None:
                 pending.add_answer(answer)
                 self._collect(name, answer.outputs.tick, pending)
@@ -124,25 +137,26 @@ class LiveLink:
         del self._pending[tick][name]
         check_outputs(outputs)
         self.answers.append((name, outputs))
+        self.startup.admit(name)  # its `ready` may have been lost
         if self._unanswered.pop(name, 0) > self._silence:
-            self.notes.append(("node", f"{name} answers again"))
+            self.notes.append(Note("node", f"{name} answers again", {"node": name, "lost": False}))
         if name == CONTROL_ROOM:
             self._actions = [(first, action) for first, action in self._actions if first > tick]
 
     def _read_status(self, name: str, status: wire.NodeStatus) -> None:
-        if status.state == "waiting":
+        self.startup.hear(name, status)
+        if status.state == "waiting" and not self.startup.just_sent(name):
             setup = self._setups[name]
             payload = self.modems.setup(setup, self.session) if self.modems else wire.SETUP.encode(setup)
             self.connection.publish(self._topics.setup(name), payload)
-        elif status.state == "ready":
-            self.ready[name] = status.pid
+            self.startup.sent(name, len(payload))
         elif status.state == "rejected":
             self._drop(status.detail)
         elif status.state == "failed" and self._failures.get(name) != status.detail:
             self._failures[name] = status.detail
-            self.notes.append(("node", f"{name} failed, and starts afresh: {status.detail[:300]}"))
+            self.notes.append(Note("node", f"{name} failed, and starts afresh: {status.detail[:300]}"))
 
     def _drop(self, cause: str) -> None:
         self.dropped += 1
         if self.dropped <= LOGGED_DROPS:
-            self.notes.append(("payload", f"dropped a payload on {cause[:300]}"))
+            self.notes.append(Note("payload", f"dropped a payload on {cause[:300]}"))

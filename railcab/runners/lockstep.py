@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 from railcab.bus.connection import BrokerError
 from railcab.recording import Recorder
@@ -26,7 +26,13 @@ def run_lockstep(
     `broker` is a URL, or None for a broker of the run's own. `progress` is told the ticks done.
     """
     crew = Crew(world.setups, broker, cabs_per_process)
-    started = broken = None
+    started: float | None = None
+    broken = None
+
+    def elapsed() -> float:
+        return 0.0 if started is None else time.perf_counter() - started
+
+    recorder.outcome_so_far = lambda: Outcome(dict(crew.processes), elapsed())
     with deferred_interrupt() as interrupt, ExitStack() as cleanup:
 
         def watch() -> None:
@@ -36,7 +42,8 @@ def run_lockstep(
 
         try:
             address = crew.start(cleanup)
-            link = cleanup.enter_context(closing(PlantLink(address, crew.run, world.setups, watch)))
+            link = PlantLink(address, crew.run, world.setups, watch, crew.locate)
+            cleanup.callback(link.close)
             for name in crew.nodes:
                 crew.brief(name, address)
             try:
@@ -56,7 +63,7 @@ def run_lockstep(
                 broken = str(error) if started is None else f"at tick {world.tick}, {error}"
         except KeyboardInterrupt:
             interrupt.requested = True
-        wall_seconds = 0.0 if started is None else time.perf_counter() - started
+        wall_seconds = elapsed()
         crew.dismiss_nodes()
     return Outcome(crew.processes, wall_seconds, broken, interrupt.requested and not world.finished)
 

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 import threading
+import time
 from contextlib import closing
 from typing import Any
 
@@ -13,16 +14,19 @@ from railcab.bus.topics import Topics
 from railcab.errors import InputError
 from railcab.plugins import Plugins
 from railcab.plugins.file import PluginFile
-from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST
+from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST, NO_SETUP, NodeError
 from railcab.runners.shell import Shell, last_will
+from railcab.runners.startup import CALL_PERIOD
 
 _PATIENCE = 60.0  # s; the world has reached this broker already, so a slow answer means a busy machine
+_CALLS = 40  # answered in vain before a node gives up; a world that hears it gives up sooner, and knows more
 
 
 def serve_node(address: Address, run: str, name: str, *others: str) -> None:
     """Be the node `name` in lockstep, and the `others` too, until the world ends the run. Raises BrokerError.
 
     They share one connection. It can have only one will, but the loss of any node ends a run.
+    Raises NodeError if the world keeps calling and sends no setup: only a node can tell that it is not heard.
     """
     topics = Topics(run)
     readers: dict[str, list[str]] = {}  # by topic
@@ -32,8 +36,13 @@ def serve_node(address: Address, run: str, name: str, *others: str) -> None:
     with closing(Connection(address, list(readers), last_will(topics, name), _PATIENCE)) as bus:
         shells = {node: Shell(bus, topics, node, patient=False) for node in (name, *others)}
         readers[CONNECTED] = list(shells)
+        calls, last_call, world = 0, 0.0, topics.world
         while not shells[name].over:
             for message in bus.receive(60.0):
+                if message[0] == world and time.monotonic() - last_call > CALL_PERIOD / 2:
+                    calls, last_call = calls + 1, time.monotonic()  # calls that queued up count as one
+                    if calls > _CALLS and any(shell.host is None for shell in shells.values()):
+                        raise NodeError(f"node {name} was given no setup")
                 for node in readers[message[0]]:
                     shells[node].handle([message])
 
@@ -81,6 +90,8 @@ def _serve(orders: dict[str, Any]) -> int:
         serve_node(address, run, name, *orders["others"])
     except BrokerError:
         return BROKER_LOST
+    except NodeError:
+        return NO_SETUP
     return 0
 
 

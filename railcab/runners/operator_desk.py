@@ -11,11 +11,12 @@ from railcab.scenario import Fault, Scenario
 from railcab.scenario.files import load_event
 from railcab.trace import Event, Row
 from railcab.world import World
-from railcab.world.script import describe
+from railcab.world.script import describe, describe_lifting
 
 COMMAND_LIFE = 2.0  # s after which a command is too old to act on; assumed
 MAX_COMMANDS = 10_000
 REPEATED = 30  # events, and receipts, in each truth
+SHOWN_WARNINGS = 100  # the first of a run, in each truth
 REMEMBERED = 1024  # commands whose repetition is noticed
 
 
@@ -33,6 +34,7 @@ class OperatorDesk:
         self._receipts: deque[Receipt] = deque(maxlen=REPEATED)
         self._seen: deque[str] = deque(maxlen=REMEMBERED)
         self._collisions = 0
+        self.lifted: list[Event] = []  # for the caller to record and empty
 
     def obey(self, command: OperatorCommand) -> None:
         """Call between ticks."""
@@ -90,6 +92,7 @@ class OperatorDesk:
             faults,
             list(self._log),
             list(self._receipts),
+            world.warnings[:SHOWN_WARNINGS],
         )
 
     def _add(self, keys: dict[str, Any]) -> None:
@@ -104,5 +107,6 @@ class OperatorDesk:
         if not isinstance(fault, Fault) or not any(fault is other for other in self._world.faults):
             raise InputError("That fault is no longer in force.")
         self._world.lift(fault)
+        self.lifted.append(describe_lifting(fault, self._world.t))
         lasted = max(round(self._world.t - fault.at, 9), self._scenario.step)
         self._events[number] = fault.model_copy(update={"duration": lasted})

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcab.bus.address import Address, parse_url
 from railcab.bus.connection import BrokerError
@@ -15,11 +15,12 @@ from railcab.recording import Recorder
 from railcab.runners.crew import Crew
 from railcab.runners.failure import NodeError
 from railcab.runners.interrupt import Interrupt, deferred_interrupt
-from railcab.runners.live_link import LiveLink
+from railcab.runners.live_link import LiveLink, Note
 from railcab.runners.live_node import Pulse
 from railcab.runners.modem_desk import ModemDesk
 from railcab.runners.operator_desk import OperatorDesk
 from railcab.runners.outcome import Outcome
+from railcab.runners.startup import roll_call
 from railcab.scenario import Scenario
 from railcab.trace import Event
 from railcab.world import World
@@ -68,6 +69,7 @@ def run_realtime(
                     live.announce_modems(modems.ports)
             link = cleanup.enter_context(closing(LiveLink(address, run, world.setups, world.site, modems)))
             clockwork = _Clockwork(scenario, world, recorder, link, live, interrupt, crew)
+            recorder.outcome_so_far = clockwork.outcome
             if crew is not None:
                 _brief(crew, address, live)
             clockwork.muster()
@@ -78,18 +80,17 @@ def run_realtime(
             interrupt.requested = True
         if crew is not None:
             crew.dismiss_nodes()
-    processes = {"world": os.getpid()} if crew is None else crew.processes
     interrupted = interrupt.requested and (world.tick == 0 if live.endless else not world.finished)
     if clockwork is None:
-        return Outcome(processes, 0.0, broken, interrupted)
+        return Outcome(_processes(crew), 0.0, broken, interrupted)
     clockwork.desk.save()
-    figures = {
-        "late_ticks": clockwork.late_ticks,
-        "late_by_node": dict(clockwork.late_by_node),
-        "dropped_payloads": link.dropped,
-        **(modems.figures(world.totals().radio) if modems else {}),
-    }
-    return Outcome(processes | link.ready, clockwork.elapsed, broken, interrupted, figures)
+    if broken is None and world.tick > 0 and (absent := link.startup.states()):
+        broken = link.startup.dropped() or f"not every node became ready: {roll_call(absent)}"
+    return replace(clockwork.outcome(), broken=broken, interrupted=interrupted)
+
+
+def _processes(crew: Crew | None) -> dict[str, int]:
+    return {"world": os.getpid()} if crew is None else crew.processes
 
 
 def _brief(crew: Crew, address: Address, live: Live) -> None:
@@ -129,19 +130,32 @@ class _Clockwork:
         self.late_by_node: Counter[str] = Counter()
         self.elapsed = 0.0
 
+    def outcome(self) -> Outcome:
+        """So far."""
+        link = self._link
+        figures = {
+            "late_ticks": self.late_ticks,
+            "late_by_node": dict(self.late_by_node),
+            "dropped_payloads": link.dropped,
+            **(link.modems.figures(self._world.totals().radio) if link.modems else {}),
+        }
+        return Outcome(_processes(self._crew) | link.startup.ready, self.elapsed, figures=figures)
+
     def muster(self) -> None:
         """Give the nodes time to start. A world that stands alone waits for its broker without limit."""
         link, crew = self._link, self._crew
         since = time.monotonic()
-        while len(link.ready) < len(self._world.setups) and not self._interrupt.requested:
+        while not (link.startup.complete or self._interrupt.requested):
             link.listen(0.1)
             waited, trouble = time.monotonic() - since, link.connection.trouble
             if self._live.pulse is not None:
                 self._live.pulse(trouble)
+            if (cause := link.startup.dropped()) is not None:
+                raise BrokerError(cause)
             if crew is not None:
                 crew.check_nodes()
                 if trouble is not None and (link.connection.refused or waited > BROKER_PATIENCE):
-                    raise BrokerError(trouble)
+                    raise BrokerError(link.startup.explain_loss(trouble))
             elif trouble is not None:
                 since = time.monotonic()
             if waited > MUSTER:
@@ -182,9 +196,11 @@ class _Clockwork:
         world, link = self._world, self._link
         rows, events = world.advance()
         if (trouble := link.connection.trouble) != self._trouble:
-            link.notes.append(("broker", trouble or "the broker is back"))
+            link.notes.append(Note("broker", trouble or "the broker is back", {"lost": trouble is not None}))
             self._trouble = trouble
-        events += [Event(rows[0].t, "world", kind, text) for kind, text in link.notes]
+        events[:0] = self.desk.lifted
+        events += [Event(rows[0].t, "world", note.kind, note.text, note.details) for note in link.notes]
+        self.desk.lifted.clear()
         link.notes.clear()
         self._recorder.record(rows, events)
         self.desk.log(events)

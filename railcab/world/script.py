@@ -64,6 +64,13 @@ def describe(event: ScenarioEvent, t: float) -> Event:
     return Event(t, "scenario", event.do, text, details)
 
 
+def describe_lifting(fault: Fault, t: float) -> Event:
+    """`fault` and `until` are the text and the planned end with which it was logged as it began."""
+    begun = describe(fault, fault.at)
+    details = {"fault": begun.text, "until": begun.details["until"]}
+    return Event(t, "world", "lifted", f"the operator lifted {begun.text}", details)
+
+
 def _spell(key: str, value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value)) if len(value) <= 16 else f"of {len(value)}"

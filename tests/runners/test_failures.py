@@ -60,12 +60,16 @@ def test_a_killed_outside_broker(outside):
     assert outcome.broken == f"at tick 20, the broker at mqtt://127.0.0.1:{outside.port} was lost"
 
 
-def test_a_stopped_node_is_waited_for(kind):
+def test_a_stopped_node_is_waited_for_and_named(kind, capfd):
     def pause():
         child("a").suspend()
-        threading.Timer(11, child("a").resume).start()  # longer than every limit in the protocol
+        threading.Timer(12, child("a").resume).start()  # longer than every limit in the protocol
 
-    assert_same_as_inproc(drive("mqtt", at={20: pause}))
+    outcome, result = drive("mqtt", at={20: pause})
+    assert_same_as_inproc((outcome, result))
+    told = capfd.readouterr().err
+    assert f" s: node a has not answered tick 20 (process {outcome.processes['a']} is stopped).\n" in told
+    assert "Traceback" not in told
 
 
 def test_a_wrong_password(outside):

@@ -16,6 +16,8 @@ from railcab.bus.address import parse_url
 from railcab.bus.live_connection import LiveConnection
 from railcab.bus.topics import Topics
 from railcab.recording import load_run
+from railcab.recording.recovery import complete_run
+from railcab.report.timeline import Timeline
 from railcab_core.plant import Outputs
 from railcab_core.radio import Bid
 from tests.bus.outside_broker import outside_broker
@@ -97,6 +99,7 @@ def test_a_run_keeps_to_the_clock_and_counts_the_ticks_of_a_stalled_node(kind):
     assert stalled.supervised.all()
     assert (stalled.thrust == 0).all()
     assert "b does not answer" in [event["text"] for event in result.events]
+    assert any(o.node == "b" and o.start <= 1.0 for o in Timeline(result.events, 4).outages)
 
 
 def test_losing_the_runs_own_broker_breaks_it(kind):
@@ -133,6 +136,13 @@ def test_nodes_the_broker_and_the_world_come_and_go(tmp_path):
             lab.until_convoy()
             assert lab.truth.collisions == 0
             world.kill()
+            world.wait()
+            assert complete_run(tmp_path / "first")
+            first = load_run(tmp_path / "first")
+            assert (first.summary["verdict"], first.summary["mode"]) == ("broken", "realtime")
+            assert first.summary["late_by_node"]["b"] > 0
+            outages = Timeline(first.events, first.summary["sim_seconds"]).outages
+            assert {None, "b"} <= {outage.node for outage in outages if outage.stop is not None}
             world, old = lab.start_world("second"), lab.truth.session
             lab.until(lambda truth: truth.session != old)
             lab.until_convoy()
@@ -175,4 +185,6 @@ def test_commands_are_recorded_and_bad_payloads_are_dropped(tmp_path):
     assert [event["kind"] for event in script] == ["form_convoy", "radio_loss", "set_speed"]
     assert [event["t"] for event in script] == [event["t"] for event in live_script]
     assert script[1]["details"]["until"] <= script[2]["t"]
+    (shaded,), (repeated,) = (Timeline(run.events, 1e3).faults for run in (result, again))
+    assert shaded == pytest.approx(repeated)
     assert len(again.trace) == len(result.trace)

@@ -83,7 +83,7 @@ def test_either_side_may_start_first(first, outside, monkeypatch):
 
     def start_nodes_once_the_call_has_gone_by(link):
         received = receive(link)
-        if any(topic == "railcab/r/world" for topic, _ in received):
+        if nodes[0].ident is None and any(topic == "railcab/r/world" for topic, _ in received):
             for node in nodes:
                 node.start()
         return received
