@@ -18,7 +18,7 @@ from railcab.report.figures_of_merit import COMPARED
 from railcab.report.measure_charts import measure_charts
 from railcab.report.overlays import overlay_charts
 from railcab.report.overview import Overview
-from railcab.report.page import write_page
+from railcab.report.page import number, write_page
 
 COMPARISON = "comparison.html"
 MAX_RUNS = len(COLOURS)
@@ -62,6 +62,8 @@ class Comparison:
         self._runs = runs
         self.names = _names([run.folder for run in runs])
         self._summaries = [run.summary for run in runs]
+        # A run from before there were warnings has an unknown number, which is not none.
+        self._warnings = [number(len(s["warnings"]) if "warnings" in s else None) for s in self._summaries]
         self._figures = [(merit, merit.cells(self._summaries)) for merit in COMPARED]
         settings = [run.settings for run in runs]
         self._unread = [name for name, s in zip(self.names, settings, strict=True) if s is None]
@@ -82,6 +84,7 @@ class Comparison:
             "comparison.html",
             runs=list(zip(self.names, COLOURS, self._runs, strict=False)),
             names=self.names,
+            warning_counts=self._warnings,
             figures=self._figures,
             differences=self._differences,
             unread=self._unread,
@@ -98,6 +101,7 @@ class Comparison:
         if len(self._differences) > PRINTED:
             rows.append([f"({len(self._differences) - PRINTED} more differences)", *[""] * len(self.names)])
         rows.append(["Verdict", *(f"{summary['verdict']} " for summary in self._summaries)])
+        rows.append(["Warnings", *(f"{count} " for count in self._warnings)])
         for merit, cells in self._figures:
             if merit.brief:
                 rows.append([merit.label, *(text + " *"[best] for text, best in cells)])
@@ -120,4 +124,4 @@ def _names(folders: Sequence[Path]) -> list[str]:
         names = ["/".join(parts[-depth:]) for parts in paths]
         if len(set(map(label, names))) == len(names):
             return names
-    return [f"{number}: {parts[-1]}" for number, parts in enumerate(paths, 1)]
+    return [f"{place}: {parts[-1]}" for place, parts in enumerate(paths, 1)]

@@ -1,4 +1,4 @@
-"""Drawing a run's columns over time: lines for numbers, lanes for states, with faults shaded behind."""
+"""Drawing a run's columns over time: lines for numbers, lanes for states, with faults and outages shaded behind."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ from railcab.report.timeline import Timeline
 
 Legend = list[tuple[Artist, str]]
 
-FAULT, FLEET, COLLISION = "#fbefd0", "#c4c9cf", "#b3261e"
+FAULT, OUTAGE, FLEET, COLLISION = "#fbefd0", "#8a6fc033", "#c4c9cf", "#b3261e"
 HOURS_FROM = 3 * 3600.0  # s of run
 VECTOR_BARS = 1000  # more bars than this in one colour are drawn as an image, to bound the file
 LANE_LABELS = 16
@@ -40,10 +40,16 @@ class Plotter:
 
     def figure(self, heights: Sequence[float], legend: Legend) -> tuple[Figure, list[Axes]]:
         """Stacked axes over the run's time."""
-        faults = [(start / self.time_scale, stop / self.time_scale) for start, stop in self.timeline.faults]
+        shades = [
+            (np.array(spans) / self.time_scale, colour, name)
+            for spans, colour, name in (
+                (self.timeline.faults, FAULT, "fault"),
+                (self.timeline.outage_spans, OUTAGE, "outage"),
+            )
+            if spans
+        ]
         collisions = [t / self.time_scale for t in self.timeline.collisions]
-        if faults:
-            legend = [*legend, (Patch(color=FAULT), "fault")]
+        legend = [*legend, *((Patch(color=colour), name) for _, colour, name in shades)]
         if collisions:
             legend = [*legend, (Line2D([], [], color=COLLISION, linestyle=":"), "collision")]
         figure, stacked = stack(heights, legend)
@@ -52,9 +58,9 @@ class Plotter:
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
             axes.tick_params(labelbottom=axes is stacked[-1])
             upright = axes.get_xaxis_transform()
-            if faults:
-                boxes = [[(start, 0), (start, 1), (stop, 1), (stop, 0)] for start, stop in faults]
-                shade = PolyCollection(boxes, color=FAULT, linewidth=0.6, transform=upright, zorder=0)
+            for spans, colour, _ in shades:
+                boxes = [[(start, 0), (start, 1), (stop, 1), (stop, 0)] for start, stop in spans]
+                shade = PolyCollection(boxes, color=colour, linewidth=0.6, transform=upright, zorder=0)
                 axes.add_collection(shade, autolim=False)
             if collisions:
                 x, y = np.repeat(collisions, 3), np.tile([0, 1, np.nan], len(collisions))

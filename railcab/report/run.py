@@ -83,6 +83,8 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         ],
         replay=make_replay(frames, folder / SCENARIO),
         rows=overview.rows,
+        ticks=overview.rows // max(len(overview.vehicles), 1),
+        late_by_node=late if isinstance(late := summary.get("late_by_node"), dict) else {},
         slices=SLICES if overview.rows > 2 * SLICES * len(overview.vehicles) else None,
         timeline=timeline,
         listed=LISTED,

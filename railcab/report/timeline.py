@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from railcab.report.overview import SLICES
@@ -10,13 +11,25 @@ from railcab.report.overview import SLICES
 LISTED = 100
 
 
+@dataclass(slots=True)
+class Outage:
+    """A time in which a real-time run lacked a node or, if `node` is None, its broker."""
+
+    node: str | None
+    start: float
+    stop: float | None = None  # None if it never came back
+
+
 class Timeline:
     def __init__(self, events: Iterable[dict[str, Any]], end: float) -> None:
         self.listed: list[dict[str, Any]] = []  # each with its `group` added
         self.total = 0
-        self.faults: list[tuple[float, float]] = []  # joined where a figure could not show them apart
         self.collisions: list[float] = []
-        resolution = end / SLICES
+        self.outages: list[Outage] = []
+        self._lost: dict[str | None, Outage] = {}
+        self._faults: list[tuple[float, float]] = []
+        self._liftable: dict[str, list[int]] = {}  # places in that list, by text and planned end
+        self._end, self._resolution = end, end / SLICES
         counts: Counter[str] = Counter()
         for event in events:
             group, t = _group(event), event["t"]
@@ -25,14 +38,43 @@ class Timeline:
             if counts[group] <= LISTED:
                 self.listed.append(event | {"group": group})
             if group == "fault":
-                until = event["details"]["until"]
-                stop = min(until, end) if isinstance(until, int | float) else end
-                if self.faults and t <= self.faults[-1][1] + resolution:
-                    self.faults[-1] = (self.faults[-1][0], max(stop, self.faults[-1][1]))
-                else:
-                    self.faults.append((t, stop))
-            elif group == "collision" and (not self.collisions or t > self.collisions[-1] + resolution):
+                self._add_fault(event)
+            elif group == "outage":
+                self._add_outage(event)
+            elif group == "collision" and (not self.collisions or t > self.collisions[-1] + self._resolution):
                 self.collisions.append(t)
+        self.faults = self._joined(self._faults)
+        self.outage_spans = self._joined((o.start, end if o.stop is None else o.stop) for o in self.outages)
+
+    def _add_fault(self, event: dict[str, Any]) -> None:
+        t, until = event["t"], event["details"].get("until")
+        if event["source"] == "scenario":
+            self._liftable.setdefault(f"{event['text']} {until}", []).append(len(self._faults))
+            self._faults.append((t, until if isinstance(until, int | float) else self._end))
+        elif places := self._liftable.get(f"{event['details'].get('fault')} {until}"):
+            place = places.pop()
+            self._faults[place] = (self._faults[place][0], t)
+
+    def _add_outage(self, event: dict[str, Any]) -> None:
+        details = event["details"]
+        node = str(details.get("node")) if event["kind"] == "node" else None
+        if not details["lost"]:
+            if node in self._lost:
+                self._lost.pop(node).stop = event["t"]
+        elif node not in self._lost:
+            since = details.get("since")
+            self._lost[node] = Outage(node, since if isinstance(since, int | float) else event["t"])
+            self.outages.append(self._lost[node])
+
+    def _joined(self, spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+        """Cut at the run's end, and joined where a figure could not show them apart."""
+        joined: list[tuple[float, float]] = []
+        for start, stop in sorted((a, min(b, self._end)) for a, b in spans if a <= self._end):
+            if joined and start <= joined[-1][1] + self._resolution:
+                joined[-1] = (joined[-1][0], max(stop, joined[-1][1]))
+            else:
+                joined.append((start, stop))
+        return joined
 
 
 def _group(event: dict[str, Any]) -> str:
@@ -40,4 +82,8 @@ def _group(event: dict[str, Any]) -> str:
         return "fault" if "until" in event["details"] else "order"
     if event["source"] == "monitor":
         return "collision" if event["kind"] == "collision" else "violation"
+    if event["source"] == "world" and event["kind"] == "lifted":
+        return "fault"
+    if event["source"] == "world" and event["kind"] in ("node", "broker") and "lost" in event["details"]:
+        return "outage"
     return "note"

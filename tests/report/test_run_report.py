@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -10,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from railcab.report import write_report
+from railcab.report.comparison import Comparison, read_run
 from railcab.trace import Event, Row
 from tests.recording.synthetic import ROW, WHOLE, record, ticks
 
@@ -63,6 +65,40 @@ def test_a_report_has_the_verdict_first_then_every_figure_and_needs_nothing_else
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert len(set(page.ids)) == len(page.ids)
     assert "does not match" not in page.text
+
+
+def test_warnings_stand_straight_under_the_verdict_here_and_in_a_comparison(tmp_path):
+    warned, old = (record(tmp_path / name, ticks(5)) for name in ("warned", "old"))
+    stall = {"kind": "stalled", "vehicle": "a", "t": 3.0, "text": "<b>a</b> stands still."}
+    summaries = {
+        warned.folder: warned.summary | {"warnings": [stall, stall | {"vehicle": None}]},
+        old.folder: {key: value for key, value in old.summary.items() if key != "warnings"},
+    }
+    for folder, summary in summaries.items():
+        (folder / "summary.json").write_text(json.dumps(summary))
+    page = Page(warned.folder)
+    assert re.search(r"PASS[^.]*held\.\s+2 warnings\s+<b>a</b> stands still\. stalled, a, at 3 s", page.text)
+    assert "b" not in page.tags
+    comparison = Comparison([read_run(folder) for folder in summaries])
+    assert re.search(r"Verdict +pass +pass\nWarnings +2 +–\n", comparison.table())
+    assert "&lt;b&gt;a&lt;/b&gt; stands still." in comparison.write(tmp_path / "both.html").read_text()
+
+
+def test_outages_and_late_ticks_are_shown(tmp_path):
+    events = [
+        Event(2.0, "world", "node", "b does not answer", {"node": "b", "lost": True, "since": 1.0}),
+        Event(3.0, "world", "node", "b answers again", {"node": "b", "lost": False}),
+        Event(4.0, "world", "broker", "it was lost", {"lost": True}),
+        Event(4.5, "world", "broker", "it refused", {"lost": True}),
+    ]
+    outcome = replace(WHOLE, figures={"late_ticks": 61, "late_by_node": {"b": 60, "world": 1}})
+    record(tmp_path, ticks(100), events, outcome)
+    page = Page(tmp_path)
+    text = "".join(page.text.split())
+    assert "Lateticks61of100" in text
+    assert "Nodeb1.003.00Thebroker4.00theendAnode" in text
+    assert "b60world1" in text
+    assert "outage" in page.figures["speed"]
 
 
 def test_users_text_stays_text(tmp_path):
