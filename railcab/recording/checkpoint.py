@@ -8,13 +8,15 @@ not at all, and the file stays locked for exactly as long as the run's process l
 import json
 import sqlite3
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
+from railcab.coupler_history import CouplerHistory, Slice
 from railcab.errors import InputError
 from railcab.recording.folder import CHECKPOINT
 
@@ -24,7 +26,8 @@ PRAGMA page_size = 32768;
 PRAGMA synchronous = OFF;  -- waiting for the disk would make a tick late
 {_LOCK}
 CREATE TABLE batches (arrow BLOB);
-CREATE TABLE state (summary TEXT, couplers BLOB);
+CREATE TABLE summary (json TEXT);
+CREATE TABLE couplers (train TEXT, json TEXT, extremes BLOB);
 """
 _PACKING = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
 
@@ -48,12 +51,15 @@ class CheckpointWriter:
             with self._optional():
                 self._database.execute("INSERT INTO batches VALUES (?)", [memoryview(sink.getvalue())])
 
-    def commit(self, summary: dict[str, Any], couplers: bytes | None) -> None:
-        if self._database is not None:
+    def commit(self, summary: dict[str, Any], couplers: Mapping[str, CouplerHistory]) -> None:
+        if (database := self._database) is not None:
             with self._optional():
-                self._database.execute("DELETE FROM state")
-                self._database.execute("INSERT INTO state VALUES (?, ?)", [json.dumps(summary), couplers])
-                self._database.commit()
+                database.execute("DELETE FROM summary")
+                database.execute("INSERT INTO summary VALUES (?)", [json.dumps(summary)])
+                database.execute("DELETE FROM couplers")
+                for name, history in couplers.items():
+                    database.execute("INSERT INTO couplers VALUES (?, ?, ?)", [name, *_pack(history)])
+                database.commit()
 
     def delete(self) -> None:
         if self._database is not None:
@@ -74,21 +80,39 @@ class CheckpointWriter:
 
 
 class Checkpoint:
-    """The last that a dead run committed. `couplers` is the content of couplers.parquet."""
+    """The last that a dead run committed."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        state = database.execute("SELECT summary, couplers FROM state").fetchone()
+        state = database.execute("SELECT json FROM summary").fetchone()
         if state is None:
             raise sqlite3.DatabaseError("the run was killed before it saved anything")
         self.summary: dict[str, Any] = json.loads(state[0])
-        self.couplers: bytes | None = state[1]
+
+    def couplers(self) -> dict[str, CouplerHistory]:
+        return {name: _unpack(*rest) for name, *rest in self._database.execute("SELECT * FROM couplers")}
 
     def batches(self) -> Iterator[pa.RecordBatch]:
         for (arrow,) in self._database.execute("SELECT arrow FROM batches ORDER BY rowid"):
             batch = pa.ipc.open_stream(arrow).read_next_batch()
             batch.validate(full=True)
             yield batch
+
+
+def _pack(history: CouplerHistory) -> tuple[str, bytes]:
+    """Raw, since to write couplers.parquet at each checkpoint would slow a run."""
+    spans = [(s.start, s.end, list(map(int, s.fences))) for s in history.slices]
+    extremes = np.array([(s.low, s.high) for s in history.slices], "<f4")  # as precise as that file
+    return json.dumps([list(map(bool, history.locomotives)), spans]), extremes.tobytes()
+
+
+def _unpack(text: str, data: bytes) -> CouplerHistory:
+    locomotives, spans = json.loads(text)
+    extremes = np.frombuffer(data, "<f4").astype(np.float64).reshape(len(spans), 2, 2, len(locomotives))
+    history = CouplerHistory(locomotives)
+    for (start, end, fences), (low, high) in zip(spans, extremes, strict=True):
+        history.slices.append(Slice(start, end, low, high, tuple(fences)))
+    return history
 
 
 @contextmanager

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -18,7 +17,7 @@ from railcab.recording.checkpoint import CheckpointWriter
 from railcab.recording.columns import SCHEMA, to_batch
 from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
-from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
+from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.measures import Measures
 from railcab.recording.result import Result
 from railcab.recording.summary import plain, start_measures, summarise
@@ -135,8 +134,10 @@ class Recorder:
         outcome = Outcome({"world": os.getpid()}, self._last_tick_at - self._first_tick_at)
         if self.outcome_so_far is not None:
             outcome = self.outcome_so_far()
+        if totals.sim_seconds > self._scenario.duration + self._scenario.step:  # an endless run
+            self._scenario = self._scenario.model_copy(update={"duration": totals.sim_seconds})
         summary = self._summarise(totals, replace(outcome, broken=_KILLED), mode, None)
-        self._files.checkpoint.commit(summary, _coupler_file(totals))
+        self._files.checkpoint.commit(summary, totals.couplers)
         self._unsaved_since = None
 
     def _checkpoint_when_stuck(self) -> None:
@@ -161,14 +162,6 @@ class Recorder:
             self._batches.append(batch)
         else:
             self._files.add_batch(batch)
-
-
-def _coupler_file(totals: Totals) -> bytes | None:
-    if not totals.couplers:
-        return None
-    with tempfile.TemporaryDirectory(prefix="railcab-") as folder:
-        write_couplers(Path(folder), totals.couplers)
-        return Path(folder, COUPLERS).read_bytes()
 
 
 class _Files:

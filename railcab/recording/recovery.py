@@ -11,8 +11,9 @@ from typing import Any
 from railcab.errors import InputError
 from railcab.recording.checkpoint import Checkpoint, delete_checkpoint, open_checkpoint
 from railcab.recording.columns import SCHEMA, to_rows
+from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
-from railcab.recording.folder import CHECKPOINT, COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE, write_whole
+from railcab.recording.folder import CHECKPOINT, EVENTS, SCENARIO, SUMMARY, TRACE, write_whole
 from railcab.recording.reading import read_events, reading
 from railcab.recording.summary import plain, start_measures
 from railcab.recording.trace_file import TraceFile
@@ -46,8 +47,8 @@ def _complete(folder: Path, checkpoint: Checkpoint) -> None:
             longer = scenario.model_copy(update={"duration": summary["sim_seconds"]})
             write_whole(folder / SCENARIO, dump_scenario(longer))
     summary |= _rewrite_trace(folder, checkpoint, scenario)
-    if checkpoint.couplers is not None:
-        (folder / COUPLERS).write_bytes(checkpoint.couplers)
+    if couplers := checkpoint.couplers():
+        write_couplers(folder, couplers)
     _drop_torn_line(folder / EVENTS)
     summary["reasons"] += _later_findings(folder, summary["sim_seconds"])
     write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")

@@ -64,7 +64,7 @@ def describe(event: ScenarioEvent, t: float) -> Event:
     return Event(t, "scenario", event.do, text, details)
 
 
-def describe_lifting(fault: Fault, t: float) -> Event:
+def describe_lifting(fault: ScenarioEvent, t: float) -> Event:
     """`fault` and `until` are the text and the planned end with which it was logged as it began."""
     begun = describe(fault, fault.at)
     details = {"fault": begun.text, "until": begun.details["until"]}

@@ -6,13 +6,13 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import pyarrow.parquet as pq
 import pytest
 
 import railcab
 from railcab.cli import main
 from railcab.errors import InputError
 from railcab.recording import load_run, recorder
-from railcab.recording.couplers import read_couplers
 from railcab.recording.recovery import complete_run
 from tests.runners.driving import SHORT
 
@@ -118,7 +118,9 @@ def test_what_the_log_knows_beyond_the_checkpoint_is_told(tmp_path, monkeypatch)
 def test_a_long_train_keeps_its_coupler_forces(tmp_path, at_every_tick):
     folder, _ = snapshot(tmp_path, "heavy-haul-lqr", 6, overrides={"duration": 10})
     assert complete_run(folder)
-    assert read_couplers(folder)["train"].edges[-1] == pytest.approx(load_run(folder).summary["sim_seconds"])
+    saved, whole = (pq.read_table(f / "couplers.parquet") for f in (folder, tmp_path / "run"))
+    assert saved["until"][-1].as_py() == pytest.approx(load_run(folder).summary["sim_seconds"])
+    assert saved.equals(whole.slice(0, len(saved)))
 
 
 def test_a_damaged_checkpoint_is_named(tmp_path):

@@ -18,6 +18,7 @@ from railcab.bus.topics import Topics
 from railcab.recording import load_run
 from railcab.recording.recovery import complete_run
 from railcab.report.timeline import Timeline
+from railcab.scenario import load_scenario
 from railcab_core.plant import Outputs
 from railcab_core.radio import Bid
 from tests.bus.outside_broker import outside_broker
@@ -140,8 +141,10 @@ def test_nodes_the_broker_and_the_world_come_and_go(tmp_path):
             assert complete_run(tmp_path / "first")
             first = load_run(tmp_path / "first")
             assert (first.summary["verdict"], first.summary["mode"]) == ("broken", "realtime")
+            reached = first.summary["sim_seconds"]
+            assert load_scenario(tmp_path / "first" / "scenario.yaml").duration >= reached - 0.05
             assert first.summary["late_by_node"]["b"] > 0
-            outages = Timeline(first.events, first.summary["sim_seconds"]).outages
+            outages = Timeline(first.events, reached).outages
             assert {None, "b"} <= {outage.node for outage in outages if outage.stop is not None}
             world, old = lab.start_world("second"), lab.truth.session
             lab.until(lambda truth: truth.session != old)
