@@ -56,6 +56,7 @@ def run_realtime(
     modems = ModemDesk(scenario, world.site) if scenario.modems and scenario.modems.ports else None
     if modems is not None and crew is not None:
         modems.check_ports(crew.names)
+    world.endless = live.endless
     broken = clockwork = None
     with deferred_interrupt() as interrupt, ExitStack() as cleanup:
         try:
