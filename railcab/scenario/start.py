@@ -7,7 +7,7 @@ from railcab.reading.schema import Problem
 from railcab.scenario.consistency import neighbours
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.commissioning import Placement
-from railcab_core.network import Network, has_junctions, routes
+from railcab_core.network import Junction, Network, has_junctions, routes
 from railcab_core.route import Route
 from railcab_core.safety.grip import Grip
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
@@ -25,7 +25,10 @@ def check_start(vehicles: Sequence[Vehicle], track: Track, step: float) -> None:
     for index, vehicle in enumerate(fleet):
         _check_alone(vehicle, ways[vehicle.name], step, index)
     if has_junctions(fleet):
-        _check_merges(fleet, Traffic(Network(track, fleet), fleet), ways, step)
+        network = Network(track, fleet)
+        _check_merges(fleet, Traffic(network, fleet), ways, step)
+        for index, vehicle in enumerate(fleet):
+            _check_tail(vehicle, network, index)
     for first, second, lap, entry in neighbours(vehicles, track):
         ahead, behind = fleet[first], fleet[second]
         route = ways[behind.name]
@@ -51,6 +54,26 @@ def _check_merges(fleet: list[Placement], traffic: Traffic, ways: dict[str, Rout
                 f"and needs {_up(needed)} m until it has a grant. Move it back, start slower, {_WAY_OUT}",
                 *("vehicles", index, "position"),
             )
+
+
+def _check_tail(vehicle: Placement, network: Network, index: int) -> None:
+    """A vehicle keeps behind others only. On a route that turns back on itself, it needs room for its own length."""
+    passed: dict[Junction, float] = {}  # where the vehicle last came to each
+    passages = network.lead_in(vehicle)
+    for _ in network.mains:  # and on round a loop
+        passages += filter(None, [passages[-1].next()])
+    for passage in passages:
+        junction = passage.edge.closes
+        if junction is None:
+            return
+        circuit = passage.end - passed.get(junction, -math.inf)
+        if circuit <= vehicle.type.length + MARGIN:
+            raise Problem(
+                f"{vehicle.name!r} would run into its own tail: its route comes back to a junction of "
+                f"{junction.branch.name!r} after {circuit:.4g} m. Lengthen that way round, {_WAY_OUT}",
+                *("vehicles", index, "route"),
+            )
+        passed[junction] = passage.end
 
 
 def _check_alone(vehicle: Placement, route: Route, step: float, index: int) -> None:

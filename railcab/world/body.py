@@ -1,5 +1,7 @@
 """What the world keeps of any vehicle, and what its instruments and monitors read."""
 
+from dataclasses import dataclass
+
 from railcab.trace import Row
 from railcab.world.actuators import Actuators
 from railcab.world.energy import EnergyAccount
@@ -7,6 +9,15 @@ from railcab.world.stator import Stator
 from railcab_core.commissioning import Placement, Site
 from railcab_core.plant import Feed, Readings
 from railcab_core.route import Route
+
+
+@dataclass(slots=True)
+class Move:
+    """Part of a tick, in which the acceleration is constant until the vehicle stops."""
+
+    duration: float
+    speed: float  # at its start
+    acceleration: float
 
 
 class Body:
@@ -17,9 +28,14 @@ class Body:
         self.position = start.position
         self.speed = start.speed
         self.acceleration = 0.0  # mean over the last tick
-        self.hardest_deceleration = 0.0  # at any moment of the last tick
+        self.hardest_deceleration = 0.0  # these two at any moment of the last tick
+        self.hardest_acceleration = 0.0
+        self.departure = start.position  # where the last tick began
+        self._moves: list[Move] = []  # of the last tick
         self.charge = 1.0
-        self.gap: float | None = None
+        self.ahead: Body | None = None
+        self.gap: float | None = None  # to that vehicle
+        self._lap = 0.0
         self.feed: Feed | None = None
         self.ranging = True  # it has range sensors
         self.drive_fault = False
@@ -44,6 +60,44 @@ class Body:
     def add_readings(self, readings: Readings) -> None:
         """For a vehicle with more instruments than a cab."""
 
+    def follow(self, ahead: "Body", lap: float) -> None:
+        """`lap` turns that vehicle's positions into this one's."""
+        self.ahead, self._lap = ahead, lap
+
+    def measure_gap(self) -> float:
+        assert self.ahead is not None
+        gap = self.gap = self.ahead.position + self._lap - self.ahead.type.length - self.position
+        return gap
+
+    def state_at(self, elapsed: float) -> tuple[float, float]:
+        """The position and the speed, `elapsed` seconds into the last tick."""
+        position = self.departure
+        for move in self._moves:
+            duration = min(elapsed, move.duration)
+            if move.speed + move.acceleration * duration < 0.0:
+                duration = -move.speed / move.acceleration
+            position += (move.speed + move.acceleration * duration / 2) * duration
+            if elapsed < move.duration - 1e-12:
+                return position, move.speed + move.acceleration * duration
+            elapsed -= move.duration
+        return self.position, self.speed
+
+    def _begin_tick(self) -> None:
+        self.departure, self._moves = self.position, []
+        self.hardest_deceleration = self.hardest_acceleration = 0.0
+
+    def _note_move(self, duration: float, speed: float, acceleration: float) -> None:
+        self._moves.append(Move(duration, speed, acceleration))
+        if speed > 0.0 and -acceleration > self.hardest_deceleration:
+            self.hardest_deceleration = -acceleration
+        if acceleration > self.hardest_acceleration:
+            self.hardest_acceleration = acceleration
+
+    def _mean_speed(self, duration: float) -> float:
+        """Over the coming move, for the resistance. A vehicle is not taken to go on beyond its top speed."""
+        most = max(self.speed, self.type.max_speed)
+        return min(most, max(0.0, self.speed + self.acceleration * duration / 2))
+
     def _roll(self, duration: float, acceleration: float) -> float:
         """Move without reversing. Returns the distance run."""
         speed = self.speed
@@ -53,7 +107,6 @@ class Body:
         else:
             self.speed = 0.0
             distance = speed * speed / (-2.0 * acceleration) if speed > 0.0 else 0.0
-        if speed > 0.0 and -acceleration > self.hardest_deceleration:
-            self.hardest_deceleration = -acceleration
+        self._note_move(duration, speed, acceleration)
         self.position += distance
         return distance

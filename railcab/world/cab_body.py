@@ -35,7 +35,8 @@ class CabBody(Body):
         in_step = belief is not None and abs(belief.frequency - frequency) <= SYNCHRONISM_TOLERANCE
         pull = self._constant * current * coverage if in_step else 0.0  # newtons per secondary ampere
         slip = WAVELENGTH * frequency - speed
-        mean_current = mean_brake = mean_copper = self.hardest_deceleration = 0.0
+        mean_current = mean_brake = mean_copper = 0.0
+        self._begin_tick()
         for duration, command in commands:
             secondary = 0.0
             if belief is not None and belief.current > 1e-6:
@@ -100,7 +101,7 @@ class CabBody(Body):
         """Returns the brake force and the distance run."""
         cab, route, speed = self.type, self.route, self.speed
         midway = self.position + speed * duration / 2
-        mean_speed = max(0.0, speed + self.acceleration * duration / 2)
+        mean_speed = self._mean_speed(duration)
         resistance = cab.resistance(mean_speed, route.curvature(midway - cab.length / 2), self.gap)
         force = thrust - resistance - cab.mass * GRAVITY * route.gradient(midway, cab.length)
         brake = max(0.0, cab.mass * cab.brake_deceleration + min(thrust, 0.0))

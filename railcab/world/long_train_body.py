@@ -107,7 +107,7 @@ class LongTrainBody(Body):
 
     def advance(self, tick: int, t: float, stator: Stator) -> Row:
         position, speed, step, chain = self.position, self.speed, self._step, self.chain
-        self.hardest_deceleration = 0.0
+        self._begin_tick()
         low, high = np.zeros((2, 2, len(self._lengths)))
         efforts: list[Floats] = []
         thrust = brake = 0.0
@@ -199,7 +199,7 @@ class LongTrainBody(Body):
             if speed > 0.0 or net.sum() > 0.0:  # else the holding brake keeps every car where it stands
                 chain.step(duration, net)
                 self.speed = float((self._share * chain.speed).sum())
-                self.hardest_deceleration = max(self.hardest_deceleration, (speed - self.speed) / duration)
+            self._note_move(duration, speed, (self.speed - speed) / duration)
             places.append(chain.moved)
         path, drive = np.array(places), np.array(drives) * traction.locomotive
         runs, friction = path[1:] - path[:-1], drive - np.array(record[-count:])

@@ -27,7 +27,8 @@ class TrainBody(Body):
 
     def advance(self, tick: int, t: float, stator: Stator) -> Row:
         position, speed, step = self.position, self.speed, self._step
-        mean_thrust = mean_brake = self.hardest_deceleration = 0.0
+        mean_thrust = mean_brake = 0.0
+        self._begin_tick()
         for duration, command in self.actuators.due(tick):
             thrust, brake = self._move(duration, command)
             mean_thrust += thrust * duration / step
@@ -39,7 +40,7 @@ class TrainBody(Body):
         """Returns the drive's force, negative for the electric brake, and the friction brake's."""
         stock, route, mass = self.stock, self.route, self.type.mass
         midway = self.position + self.speed * duration / 2
-        speed = max(0.0, self.speed + self.acceleration * duration / 2)
+        speed = self._mean_speed(duration)
         curve = stock.curve_gradient(route.curvature(midway - self.type.length / 2))
         resistance = stock.running_resistance(speed, self.wind) + stock.mass * stock.gravity * curve
         load = resistance + stock.mass * stock.gravity * route.gradient(midway, self._span)

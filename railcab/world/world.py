@@ -1,5 +1,6 @@
 """The world. A tick is `sense`, then `accept` for each answer, then `advance`."""
 
+import math
 from collections import Counter
 
 from railcab.scenario import (
@@ -27,12 +28,13 @@ from railcab.world.commissioning import build_body, commission, survey
 from railcab.world.console import Console
 from railcab.world.energy import balance
 from railcab.world.instruments import Instruments
-from railcab.world.junctions import Interlocking, Whereabouts
+from railcab.world.junctions import DeadlockMonitor, Interlocking, on_their_lines
 from railcab.world.long_train_body import LongTrainBody
-from railcab.world.monitors import VIOLATIONS, CollisionMonitor, MasterMonitor, VehicleMonitor
+from railcab.world.monitors import VIOLATIONS, MasterMonitor, VehicleMonitor
 from railcab.world.progress.monitor import ProgressMonitor
 from railcab.world.script import Script, describe
 from railcab.world.stator import Stator
+from railcab.world.whereabouts import OnANetwork, OnOneLine, Whereabouts
 from railcab_core.commissioning import VehicleSetup
 from railcab_core.consist import REAR
 from railcab_core.network import Network, has_junctions, routes
@@ -59,26 +61,20 @@ class World:
         self._instruments = {
             name: Instruments(body, body.route, scenario.seed) for name, body in self.bodies.items()
         }
-        self._gaps = {
-            name: CollisionMonitor(self.bodies[name], self.bodies[setup.ahead.name], setup.lap, site.step)
-            for name, setup in cabs.items()
-            if setup.ahead is not None
-        }
-        self._whereabouts: Whereabouts | None = None
-        self._interlocking = Interlocking(0)
         network = Network(site.track, fleet) if has_junctions(fleet) else None
-        if network is not None:
-            self._whereabouts = Whereabouts(network, self.bodies, site.step)
-            self._interlocking = Interlocking(len(network.merges))
-            self._gaps = self._whereabouts.monitors
+        self._whereabouts: Whereabouts = (
+            OnOneLine(site.track, self.bodies, site.step)
+            if network is None
+            else OnANetwork(network, self.bodies, site.step)
+        )
+        self._deadlocks = None if network is None else DeadlockMonitor(network, self.bodies, site.step)
+        self._interlocking = Interlocking(0 if network is None else len(network.merges))
         self._watches = {name: VehicleMonitor(body, body.route) for name, body in self.bodies.items()}
         self._masters = MasterMonitor()
         self.stator = Stator(site, route)
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
-        self._progress = ProgressMonitor(
-            scenario, cabs, self.bodies, self._gaps, network, self.stator, self._script
-        )
+        self._progress = ProgressMonitor(scenario, cabs, self.bodies, network, self.stator, self._script)
         self._answers: dict[str, list[Outputs]] = {}
         self._console = Console()
         self._events: list[Event] = []
@@ -116,8 +112,8 @@ class World:
         arrivals = self._channel.deliver(tick, self._crashed)
         inputs = {name: Inputs(tick, boot, arrivals.get(name) or []) for name, boot in self._boots.items()}
         for name, instruments in self._instruments.items():
-            gap = self._gaps.get(name)
-            inputs[name].readings = instruments.read(t, gap.ahead.speed if gap else 0.0)
+            ahead = self.bodies[name].ahead
+            inputs[name].readings = instruments.read(t, ahead.speed if ahead else 0.0)
         inputs[TRACK].locks = self._interlocking.locks
         if CONTROL_ROOM not in self._crashed:
             self._console.give(inputs[CONTROL_ROOM])
@@ -138,8 +134,8 @@ class World:
         for train in self._long_trains:
             train.hear(bool(self._channel.link(train.name, train.name + REAR).carry(tick)), t)
         rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
-        if self._whereabouts is not None:
-            rows = self._whereabouts.locate(rows)
+        if self._deadlocks is not None:
+            rows = on_their_lines(rows, self.bodies)
         for train in self._long_trains:
             self._events += train.take_events()
         self._share_stator_losses()
@@ -151,13 +147,11 @@ class World:
         return rows, events
 
     def totals(self) -> Totals:
-        channel, gaps = self._channel, [monitor.min_gap for monitor in self._gaps.values()]
-        if self._whereabouts is not None and self._whereabouts.min_gap is not None:
-            gaps.append(self._whereabouts.min_gap)
+        channel, min_gap = self._channel, self._whereabouts.min_gap
         return Totals(
             sim_seconds=self.t,
             collisions=self._findings["collision"],
-            min_gap=min(gaps, default=None),
+            min_gap=min_gap if min_gap < math.inf else None,
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
@@ -184,11 +178,9 @@ class World:
         found = self._masters.check(self.stator.feeds, t)
         for watch in self._watches.values():
             found += watch.check(tick, t)
-        for monitor in self._gaps.values():
-            if (event := monitor.check(t)) is not None:
-                found.append(event)
-        if self._whereabouts is not None:
-            found += self._whereabouts.check(t, bool(self.faults))
+        found += self._whereabouts.check(t)
+        if self._deadlocks is not None:
+            found += self._deadlocks.check(t, bool(self.faults))
         for event in found:
             self._findings[event.kind] += 1
             self._events.append(event)
@@ -212,8 +204,8 @@ class World:
                 if body is not None and isinstance(message, Beacon):
                     self._watches[name].overhear(message)
                     self._progress.fleet[name].beacon = message
-                    if self._whereabouts is not None:
-                        self._whereabouts.overhear(message)
+                    if self._deadlocks is not None:
+                        self._deadlocks.overhear(message)
                 elif body is not None and isinstance(message, ProfileRequest):
                     self._progress.fleet[name].plan_requested = message.tick
         for note in outputs.notes:

@@ -10,7 +10,6 @@ from typing import Final
 
 from railcab.scenario import FormConvoy
 from railcab.trace import RunWarning
-from railcab.world.monitors import CollisionMonitor
 from railcab.world.progress.orders import name_order
 from railcab.world.progress.watched import AT_REST, Watched
 from railcab_core.network import Way
@@ -64,13 +63,8 @@ class _Pair:
 
 
 class ConvoyMonitor:
-    """`gaps` says who is ahead of whom, and is kept up to date by the world."""
-
-    def __init__(
-        self, fleet: Mapping[str, Watched], gaps: Mapping[str, CollisionMonitor], junctions: bool
-    ) -> None:
+    def __init__(self, fleet: Mapping[str, Watched], junctions: bool) -> None:
         self._fleet = fleet
-        self._gaps = gaps
         self._junctions = junctions
         self._convoys: list[_Convoy] = []
         self._pairs: dict[str, _Pair] = {}  # by the cab behind
@@ -152,8 +146,8 @@ class ConvoyMonitor:
         return heads[1:]
 
     def _ahead(self, member: Watched) -> Watched | None:
-        monitor = self._gaps.get(member.name)
-        return None if monitor is None else self._fleet[monitor.ahead.name]
+        ahead = member.body.ahead
+        return None if ahead is None else self._fleet[ahead.name]
 
     def _partner(self, member: Watched, convoy: _Convoy) -> Watched | None:
         """The cab to which it is coupled."""

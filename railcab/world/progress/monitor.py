@@ -21,7 +21,6 @@ from railcab.scenario import (
 from railcab.scenario.events import ProfileEvent
 from railcab.trace import Row, RunWarning
 from railcab.world.body import Body
-from railcab.world.monitors import CollisionMonitor
 from railcab.world.progress.chatter import ChatterMonitor
 from railcab.world.progress.convoys import ConvoyMonitor
 from railcab.world.progress.orders import OrderMonitor
@@ -48,7 +47,6 @@ class ProgressMonitor:
         scenario: Scenario,
         setups: Mapping[str, VehicleSetup],
         bodies: Mapping[str, Body],
-        gaps: Mapping[str, CollisionMonitor],
         network: Network | None,
         stator: Stator,
         script: Script,
@@ -59,7 +57,7 @@ class ProgressMonitor:
         self._period = site.ticks(SAMPLE_PERIOD)
         self.fleet = {name: Watched(body, setups[name]) for name, body in bodies.items()}
         self.timetable = Timetable()
-        self.convoys = ConvoyMonitor(self.fleet, gaps, network is not None)
+        self.convoys = ConvoyMonitor(self.fleet, network is not None)
         self._orders = OrderMonitor(self.fleet, site, network is not None)
         self._stalls = StallMonitor(self.fleet, site.track, network, stator)
         self._chatter = ChatterMonitor(list(bodies.values()))
