@@ -9,13 +9,13 @@ from railcab_core.cab import CabType
 from railcab_core.plant import Encoder, Readings
 
 SUSPICION: Final = 1.0  # s for which an encoder must pass again before it is believed; assumed
-SLOPE_SWING: Final = 2.5  # m/s² between the steepest climb and descent that a track can have
 
 
 class Odometry:
     """While `valid` is false, the other values are the last good ones."""
 
-    def __init__(self, cab: CabType, step: float) -> None:
+    def __init__(self, cab: CabType, step: float, swing: float) -> None:
+        """`swing` is the hardest acceleration plus the hardest deceleration that the vehicle can have."""
         self.cab = cab
         self.drift = cab.encoder_drift
         self._step = step
@@ -27,7 +27,7 @@ class Odometry:
         self.scale = 1.0  # best estimate of true distance over counted distance
         self._first_reference: tuple[float, float] | None = None
         self._reference = 0.0
-        self._swing = cab.brake_deceleration + cab.max_thrust / cab.mass + SLOPE_SWING
+        self._swing = swing / (1.0 - self.drift)  # as the encoder counts it
         self._last: Encoder | None = None
         self._tick = 0
         self._frozen = False
@@ -55,7 +55,7 @@ class Odometry:
             return
         elapsed = (tick - self._tick) * self._step
         slip = encoder.count - last.count - (encoder.speed + last.speed) / 2.0 * elapsed
-        faulty = abs(slip) > self._swing * elapsed * elapsed / 8.0
+        faulty = abs(slip) > self._swing * elapsed * elapsed / 8.0 + 1e-9
         if tick == self._tick + 1:  # the accelerometer covers one tick only
             allowed = (self.cab.accelerometer_error + 2.0 * self.drift * self._swing) * elapsed + 1e-9
             faulty = faulty or abs(encoder.speed - last.speed - acceleration * elapsed) > allowed

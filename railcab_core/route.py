@@ -108,7 +108,10 @@ class Route:
         least = self.sight(end, beam, reach)
         while start < end:
             least = min(least, self.sight(start, beam, reach))
-            start += SIGHT_CELL / 2
+            origin = self._locate(start)[1]
+            cell_end = origin + (math.floor((start - origin) / SIGHT_CELL) + 1) * SIGHT_CELL
+            lap_end = origin + self._ends[-1]  # which cuts the last cell short
+            start = (min(cell_end, lap_end) if self.loop and lap_end > start else cell_end) + 1e-6
         return least
 
     def _trace_beam(self, position: float, beam: float, reach: float) -> float:

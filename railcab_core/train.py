@@ -53,7 +53,7 @@ class TrainType:
             brake_deceleration=self.brake_deceleration,
             actuator_delay=self.actuator_delay,
             rolling_resistance=least / (mass * GRAVITY),
-            curve_resistance=stock.curve_gradient(sharpest) / sharpest,
+            curve_resistance=stock.curve_gradient(sharpest) / sharpest * max(1.0, stock.gravity / GRAVITY),
             drag=(stock.running_resistance(top, MAX_WIND) - least) / (top * top),
         )
 

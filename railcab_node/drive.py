@@ -68,6 +68,7 @@ class Drive:
         most = cab.mass * max(0.0, permit.motor_braking)
         if self.thrust > 0.0:
             most = self.thrust + BRAKE_RESERVE * cab.mass * cab.brake_deceleration
+            most = min(most, cab.mass * max(0.0, permit.motor_thrust))
         self.current_limit = min(cab.max_secondary_current, most / (self._constant * MAX_STATOR_CURRENT))
         available = 0.0
         if working and self.plan:

@@ -9,6 +9,11 @@ from railcab.world.chance import stream
 from railcab_core.radio import Message
 
 
+def delay_ticks(delay: float, step: float) -> int:
+    """A message is read at the first tick after it has arrived."""
+    return max(1, math.ceil(delay / step - 1e-9))
+
+
 def hits(fault: RadioFault, sender: str, receiver: str) -> bool:
     if fault.between is not None:
         return sender in fault.between and receiver in fault.between
@@ -66,7 +71,7 @@ class Link:
     def _ticks(self, delay: float) -> int:
         if self._jitter:
             delay += self._jitter * self._random()
-        return max(1, math.ceil(delay / self._scenario.step - 1e-9))
+        return delay_ticks(delay, self._scenario.step)
 
 
 def _replayed(fault: RadioDegrade, t: float) -> float | None:

@@ -7,6 +7,7 @@ from railcab.scenario.events import ProfileEvent
 from railcab.scenario.vehicles import Vehicle
 from railcab.world.body import Body
 from railcab.world.cab_body import CabBody
+from railcab.world.channel import delay_ticks
 from railcab.world.long_train_body import LongTrainBody
 from railcab.world.script import first_tick
 from railcab.world.train_body import TrainBody
@@ -28,8 +29,10 @@ OBSERVING_CONTROLLERS = ("mpc",)  # these are told the speeds of the locomotives
 
 
 def survey(scenario: Scenario) -> Site:
-    radio = scenario.radio
-    return Site(scenario.step, scenario.track.build(), radio.period, radio.delay + radio.jitter)
+    """With the radio's times as they are in effect: in whole ticks."""
+    radio, step = scenario.radio, scenario.step
+    period, delay = max(1, round(radio.period / step)), delay_ticks(radio.delay + radio.jitter, step)
+    return Site(step, scenario.track.build(), period * step, delay * step)
 
 
 def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:

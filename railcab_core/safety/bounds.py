@@ -60,14 +60,14 @@ class AheadBounds:
                 return min(promise.deceleration, self.grip.worst_anywhere)
         return self.grip.worst_anywhere
 
-    def worst_stop(self, origin: float, lead: float = 0.0) -> list[tuple[float, float]]:
-        """Its hardest stop, from tick `origin`. `lead` also counts the track that many metres further on."""
+    def worst_stop(self, origin: float) -> list[tuple[float, float]]:
+        """Its hardest stop, from tick `origin`."""
         speed, own = self.speed, self._own
         promised = (self.promises[-1].until - self._tick) * self._step if self.promises else 0.0
-        reach = speed * promised + speed * speed / (2.0 * self.grip.sure_anywhere)
+        reach = speed * (promised + self._step) + speed * speed / (2.0 * self.grip.sure_anywhere)
         # Once it is beyond where this stop ends, what it does there no longer matters.
         front = own.position + self.gap + self._ahead.length - self._lap
-        self.grip.cover(front - own.position_error, front + own.position_error + reach + lead)
+        self.grip.cover(front - own.position_error, front + own.position_error + reach)
         return hardest_stop(self.promises, origin, self._step, self.grip.worst)
 
     def on_promise(self, promise: Promise, sent: int, tick: int) -> None:
@@ -98,7 +98,7 @@ class AheadBounds:
             history = self._history[name] = deque(maxlen=HISTORY)
         elif history:
             # Over a window T the speed is known to 2·error/T + braking·T/2, which is least at this T.
-            window = math.sqrt(4.0 * error / self.braking(tick, tick + 1))
+            window = math.sqrt(4.0 * error / max(self.braking(tick, tick + 1), 1e-6))
             best = math.ceil(window / max(sensor.period, self._step))
             for halved in range(2):
                 lag = (best + 1) // 2 if halved else best

@@ -6,7 +6,8 @@ from typing import Final
 from railcab_core.cab import GRAVITY, CabType
 from railcab_core.route import Route
 
-SPEED_ALLOWANCE: Final = 1.05  # drag is bounded at this multiple of the top speed
+SPEED_TOLERANCE: Final = 0.05  # m/s over a limit, so that a vehicle can cruise at it
+SPEED_ALLOWANCE: Final = 1.05  # drag is bounded at this multiple of the top speed, or at that tolerance
 WINDOW_SLACK: Final = 3.0  # m by which a stretch may move before the map is read again
 
 
@@ -17,7 +18,7 @@ class Grip:
         self._cab = cab
         self._route = route
         self._least_resistance = GRAVITY * cab.rolling_resistance
-        top = cab.max_speed * SPEED_ALLOWANCE
+        top = max(cab.max_speed * SPEED_ALLOWANCE, cab.max_speed + SPEED_TOLERANCE)
         self._most_resistance = cab.resistance(top, route.sharpest_curve, None) / cab.mass
         self._start = self._end = math.inf
         self.sure = 0.0  # the least that the full brake gives

@@ -29,6 +29,7 @@ class Permit:
     acceleration: float
     ceiling: float
     motor_braking: float  # the most deceleration that the motor may add, whatever the stator does
+    motor_thrust: float  # the most acceleration that it may add, for the brake still to hold the ceiling
     supervised: bool
 
 
@@ -42,7 +43,7 @@ class Guard:
         self._grade: float | None = None
         self._in_tow = False
         self.active = setup.safety != "none"
-        self.own = Odometry(cab, site.step)
+        self.own = Odometry(cab, site.step, self._near.worst_anywhere + self._near.surge_anywhere)
         self.horizon = Horizon(setup, route, self.own)
         self.lookout: Lookout | None = self.horizon.nearest
         self.supervisor = Supervisor(site, route, self.own)
@@ -82,7 +83,7 @@ class Guard:
         own, supervisor, cab = self.own, self.supervisor, self.own.cab
         ceiling = wanted + BRAKE_SLACK if wanted > FULL_BRAKE else FULL_BRAKE
         if not self.active:
-            return Permit(wanted, ceiling, cab.brake_deceleration, False)
+            return Permit(wanted, ceiling, cab.brake_deceleration, math.inf, False)
         hardest = supervisor.hardest
         natural = self._near.natural_anywhere
         if own.valid:
@@ -97,14 +98,19 @@ class Guard:
                         ceiling, Promise(self._grade, until), 0 if self._in_tow else self._cushion
                     )
             if hardest < -FULL_BRAKE:
-                reach = own.speed * (cab.actuator_delay + self._setup.site.step) + 1.0
-                self._near.cover(own.position - own.position_error, own.position + own.position_error + reach)
+                self._near.cover(own.position - own.position_error, supervisor.reach)
                 natural = self._near.natural
         else:
             ceiling = -hardest
         supervisor.commit(ceiling, hardest)
         acceleration = max(min(wanted, ceiling), -supervisor.hardest)
-        return Permit(acceleration, ceiling, min(cab.brake_deceleration, hardest - natural), ceiling < wanted)
+        return Permit(
+            acceleration=acceleration,
+            ceiling=ceiling,
+            motor_braking=min(cab.brake_deceleration, hardest - natural),
+            motor_thrust=ceiling + supervisor.sure,
+            supervised=ceiling < wanted,
+        )
 
     def _promise_until(self, tick: int) -> int:
         """In tow, promising longer than the vehicle ahead has would need a very long gap."""

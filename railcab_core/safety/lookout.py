@@ -151,6 +151,7 @@ class Lookout:
         own, cab = self._own, self.ahead.type
         age = (self._tick - beacon.tick) * self._site.step
         gap = beacon.position + self.lap + beacon.speed * age - cab.length - own.position
-        drift = 2.01 * cab.encoder_drift * beacon.speed + self._swing * age / 2.0
+        scale = 2.0 * cab.encoder_drift / (1.0 - cab.encoder_drift)  # its calibration may err the other way
+        drift = scale * beacon.speed + self._swing * age / 2.0
         error = beacon.position_error + own.position_error + drift * age
         return "radio", gap - error, gap + error

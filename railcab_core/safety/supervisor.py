@@ -17,11 +17,10 @@ from railcab_core.radio import Promise
 from railcab_core.route import Route
 from railcab_core.safety.bounds import AheadBounds
 from railcab_core.safety.braking import closure, stopping_distance, top_speed, travel
-from railcab_core.safety.grip import Grip
+from railcab_core.safety.grip import SPEED_TOLERANCE, Grip
 from railcab_core.safety.promises import covers, hardest_stop, merge
 
 MARGIN: Final = 0.02  # m that are left when everything goes as badly as it may
-SPEED_TOLERANCE: Final = 0.05  # m/s over a limit, so that a vehicle can cruise at it
 BISECTIONS: Final = 6
 
 
@@ -38,7 +37,8 @@ class Supervisor:
         self._under_way: deque[tuple[float, float]] = deque(maxlen=self._whole + 1)
         self._held: tuple[Promise, ...] = ()
         self._made: list[Promise] = []  # in this life, and not yet seen in the watchdog
-        self._run = self._speed = 0.0  # the most that these can be when the next command takes over
+        self._speed = 0.0  # the most that it can be when the next command takes over
+        self.reach = 0.0  # the furthest that the front can be when the next command has acted
         # For each: the room to its rear, its speed, its hardest stop, and the room to where it can first be met.
         self._obstacles: list[tuple[float, float, list[tuple[float, float]], float]] = []
         self._limits: list[tuple[float, float]] = []
@@ -76,6 +76,11 @@ class Supervisor:
                 return promise.deceleration
         return -FULL_BRAKE
 
+    @property
+    def sure(self) -> float:
+        """The least that the full brake gives while this tick's command acts. Call `survey` first, if located."""
+        return self.grip.sure if self._own.valid else self.grip.sure_anywhere
+
     def survey(self, ahead: list[AheadBounds], authority: float, horizon: int) -> None:
         """Work out what must be stopped short of. Promises up to tick `horizon` can then be tested."""
         own, grip, step = self._own, self.grip, self._step
@@ -83,9 +88,10 @@ class Supervisor:
         for acceleration, _ in self._under_way:
             distance, speed = travel(speed, acceleration, duration)
             run, duration = run + distance, step
-        self._run, self._speed = run, speed
+        self._speed = speed
         front = own.position + own.position_error + run
         peak = speed + grip.surge_anywhere * step
+        self.reach = front + peak * step
         soft = max(horizon, self.promises[-1].until if self.promises else 0) - self._tick
         end = front + peak * max(soft, 1) * step + peak * peak / (2.0 * grip.sure_anywhere)
         grip.cover(own.position - own.position_error, end)
@@ -140,8 +146,7 @@ class Supervisor:
 
     def commit(self, ceiling: float, hardest: float) -> None:
         """Record this tick's command, which slows the vehicle by `hardest` at most."""
-        sure = self.grip.sure if self._own.valid else self.grip.sure_anywhere
-        self._under_way.append((max(ceiling, -sure), hardest))
+        self._under_way.append((max(ceiling, -self.sure), hardest))
 
     def _safe(self, ceiling: float, promises: tuple[Promise, ...]) -> bool:
         if not self._obstacles and not self._limits and self._room == math.inf:

@@ -46,7 +46,7 @@ def test_the_encoder_drifts_and_reference_points_bound_its_error():
     drift = {"encoder_drift": 0.005}
     own = None
     for tick, (body, readings) in enumerate(watch([cab("b", 400, 9, type=drift)], 40, "paderborn")):
-        own = own or Odometry(body.type, 0.01)
+        own = own or Odometry(body.type, 0.01, swing=3.0)
         own.update(tick, readings)
         assert abs(own.position - body.position) <= own.position_error < 0.2
     assert abs(400 + own.count - body.position) > 0.3

@@ -3,13 +3,13 @@
 A period becomes the nearest whole number of steps, and a message's delay the next. Each is at least one step.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Final
 
 from railcab.scenario import RadioDegrade, Scenario
 from railcab.scenario.model import Radio
 from railcab.trace import RunWarning
+from railcab.world.channel import delay_ticks
 
 TOLERANCE: Final = 0.25  # of the time that was asked for
 _DEFAULTS: Final = Radio()
@@ -33,7 +33,7 @@ def radio_times(scenario: Scenario, fault: RadioDegrade | None = None) -> list[R
     radio, step = scenario.radio, scenario.step
     delay = radio.delay if fault is None or fault.delay is None else fault.delay
     jitter = radio.jitter if fault is None or fault.jitter is None else fault.jitter
-    least, longest = (max(1, math.ceil(time / step - 1e-9)) for time in (delay, delay + jitter))
+    least, longest = (delay_ticks(time, step) for time in (delay, delay + jitter))
     times = [
         RadioTime("period", radio.period, max(1, round(radio.period / step)) * step),
         RadioTime("delay", delay, least * step),
