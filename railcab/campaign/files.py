@@ -92,7 +92,7 @@ def _anchored(key: str, value: object, folder: Path) -> object:
         return [_anchored(key, item, folder) for item in value]
     if (
         isinstance(value, str)
-        and key.rpartition(".")[2] in ("trace", "track", "type")
+        and key.rpartition(".")[2] in ("trace", "track", "type", "file")
         and Path(value.strip()).suffix
     ):
         return str(folder / value.strip())

@@ -9,8 +9,9 @@ from contextlib import suppress
 from typing import Any
 
 from railcab.campaign.draw.events import draw_events
+from railcab.campaign.draw.extreme import draw_extreme
 from railcab.campaign.draw.fleet import draw_fleet
-from railcab.campaign.draw.junctions import draw_junctions
+from railcab.campaign.draw.junctions import draw_junctions, usual_forks
 from railcab.campaign.draw.ranges import Ranges, pace, spread
 from railcab.campaign.draw.track import draw_track
 from railcab.errors import InputError
@@ -25,15 +26,22 @@ CLEAN_RADIO = 0.6  # share of runs whose radio has its defaults until a fault
 PASSING = 0.6  # share of runs with junctions whose troubles all pass ...
 AFTERMATH = 25.0  # ... and that go on for this many more seconds
 LONGER = 1.8  # times the usual length, for a track with junctions
-ATTEMPTS = 30  # at junctions that fit the track and a safe start
+ATTEMPTS = 30  # at a draw whose parts fit one another, with a safe start
 
 
 def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
     """A valid scenario that depends on nothing but the arguments."""
+    name = f"random-{seed}-{number}"
+    if (chance := stream(seed, "extreme", str(number))).random() < ranges.extreme:
+        for _ in range(ATTEMPTS):
+            drawn = {"name": name, "seed": chance.getrandbits(32), **draw_extreme(chance, ranges)}
+            with suppress(InputError):
+                load_scenario(drawn)
+                return drawn
     chance = stream(seed, "settings", str(number))
     step, duration = chance.choice(ranges.steps), round(chance.uniform(*ranges.duration), 1)
     scenario: dict[str, Any] = {
-        "name": f"random-{seed}-{number}",
+        "name": name,
         "duration": duration,
         "step": step,
         "seed": chance.getrandbits(32),
@@ -78,7 +86,9 @@ def _draw_place(
         }
         if not junctions:
             break
-        branched = draw_junctions(forks, ranges, cab, layout, plain["vehicles"])
+        branched = draw_junctions(
+            forks, usual_forks(forks, ranges, cab, plain["vehicles"][0]["speed"]), layout, plain["vehicles"]
+        )
         with suppress(InputError):
             load_scenario(settings | branched)
             return branched
@@ -90,6 +100,7 @@ def draw_events_for(base: Scenario, seed: int, number: int, ranges: Ranges) -> d
     chance = stream(seed, "events", str(number))
     vehicles = sorted(base.vehicles, key=lambda vehicle: -vehicle.position)
     top_speeds = {vehicle.id: min(ranges.speed[1], vehicle.type.max_speed) for vehicle in vehicles}
-    events = draw_events(chance, ranges, top_speeds, base.track.build().length, base.duration)
+    cabs = [vehicle.id for vehicle in vehicles if not vehicle.is_train]
+    events = draw_events(chance, ranges, top_speeds, base.track.build().length, base.duration, cabs=cabs)
     scenario = base.model_dump(by_alias=True, exclude_none=True)
     return scenario | {"seed": chance.getrandbits(32), "events": [*scenario["events"], *events]}

@@ -5,7 +5,7 @@ one sensor dies.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any, get_args
@@ -28,6 +28,7 @@ Event = dict[str, Any]
 class _Scene:
     chance: Random
     top_speeds: Mapping[str, float]  # by id, front to back
+    cabs: list[str]
     track_length: float
     passing: bool  # every fault clears, every stop is resumed, and nobody is told to stand
 
@@ -102,7 +103,7 @@ _KEYS: dict[Incident, Callable[[_Scene], Event]] = {
     ),
     "set_speed": _new_speed,
     "dissolve_convoy": lambda scene: {"vehicles": scene.chance.choice(([], [scene.cab()]))},
-    "hand_over_master": lambda scene: {"vehicle": scene.chance.choice(list(scene.top_speeds))},
+    "hand_over_master": lambda scene: {"vehicle": scene.chance.choice(scene.cabs)},
 }
 
 
@@ -113,9 +114,15 @@ def draw_events(
     track_length: float,
     duration: float,
     passing: bool = False,
+    cabs: Sequence[str] | None = None,
 ) -> list[Event]:
-    """In order of time. If they are `passing`, the last may end a fault's length after `duration`."""
-    scene, kinds = _Scene(chance, top_speeds, track_length, passing), ranges.events
+    """In order of time. If they are `passing`, the last may end a fault's length after `duration`.
+
+    `cabs` are the vehicles that are not trains: by default all.
+    """
+    cabs = list(top_speeds if cabs is None else cabs)
+    scene = _Scene(chance, top_speeds, cabs, track_length, passing)
+    kinds = [kind for kind in ranges.events if cabs or kind != "hand_over_master"]
     crisis = duration * chance.uniform(*CRISIS)
     events: list[Event] = []
     for _ in range(chance.randint(*ranges.incidents)):
@@ -133,8 +140,8 @@ def draw_events(
             later = round(at + spread(chance, 0.2, 10.0), 2)
             if kind == "emergency_stop":
                 events.append(event | {"at": later, "do": "resume"})
-            elif kind == "dissolve_convoy" and len(top_speeds) > 1:
-                events.append({"at": later, "do": "form_convoy", "vehicles": list(top_speeds)})
+            elif kind == "dissolve_convoy" and len(cabs) > 1:
+                events.append({"at": later, "do": "form_convoy", "vehicles": cabs})
     return sorted(
         (event for event in events if passing or event["at"] <= duration), key=lambda event: event["at"]
     )

@@ -29,7 +29,7 @@ def draw_fleet(
     speed = target = min(fastest, round(chance.triangular(slowest, fastest, fastest), 2))
     tail, slack = chance.uniform(*TAIL), chance.uniform(*SLACK)
     types = [CAB_TYPES[kind]] * cabs
-    while (fleet := _line_up(route, step, types, speed, tail, slack)) is None:
+    while (fleet := line_up(route, step, types, speed, tail, slack)) is None:
         speed = math.floor(100 * SLOWER * speed) / 100
     charges = [round(chance.uniform(*CHARGE), 2) for _ in fleet]
     if chance.random() < FULLEST_IN_FRONT:
@@ -49,7 +49,7 @@ def draw_fleet(
     ]
 
 
-def _line_up(
+def line_up(
     route: Route, step: float, types: list[CabType], speed: float, tail: float, slack: float
 ) -> list[Placement] | None:
     """Placed from the back, since a gap depends on the track ahead. None if this is too fast for the track."""
