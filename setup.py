@@ -15,7 +15,7 @@ HOT = (
     "railcab_core/**/*.py",
     "railcab_node/*.py",
     "track_node/*.py",
-    "railcab/world/*.py",
+    "railcab/world/**/*.py",
     "railcab/nodes.py",
     "railcab/runners/inproc.py",
     "control_room/node.py",
@@ -73,7 +73,11 @@ def extensions() -> list[object]:
     built = mypycify([*options, *map(str, files)], opt_level="1", debug_level="0", group_name="railcab")
     for extension in built:
         if os.name != "nt":  # fused multiply-adds would round differently, and change the digest
-            extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
+            extension.extra_compile_args = [
+                *extension.extra_compile_args,
+                "-ffp-contract=off",
+                "-Wno-misleading-indentation",
+            ]
     return list(built)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from railcab.recording.folder import FORMAT
 from railcab.recording.measures import Measures
 from railcab.recording.verdict import judge
+from railcab.scenario.files import reading_notes
 
 if TYPE_CHECKING:
     from railcab.runners.outcome import Outcome
@@ -37,6 +38,7 @@ def summarise(
         "verdict": judgement.verdict,
         "reasons": [failure.text for failure in judgement.failures],
         "warnings": [asdict(warning) for warning in judgement.warnings],
+        "notes": reading_notes(scenario),
         "collisions": totals.collisions,
         "min_gap": totals.min_gap,
         "max_gap": totals.max_gap,
