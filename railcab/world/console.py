@@ -7,7 +7,6 @@ asks for the book itself, because in real time the world cannot tell that its pr
 from dataclasses import replace
 
 from railcab_core.plant import Inputs, OperatorAction, OrderBook, Outputs
-from railcab_core.radio import NEVER
 
 
 class Console:
@@ -17,20 +16,15 @@ class Console:
         self._unstored: list[OperatorAction] = []
         self._book: OrderBook | None = None
         self._recalled = False
-        self._tick = NEVER  # of the last inputs given
 
     def enter(self, action: OperatorAction) -> None:
         """An action waits here while the control room is down."""
         self._entered += 1
         action = replace(action, number=self._entered)
-        if action.do == "resume" and action.tick == NEVER:
-            # The earliest that it can have been entered, so that it undoes no stop made on board while it waits.
-            action.tick = self._tick + 1
         self._new.append(action)
         self._unstored.append(action)
 
     def give(self, inputs: Inputs) -> None:
-        self._tick = inputs.tick
         inputs.actions, self._new = self._new, []
         if self._book is not None:
             inputs.stored = self._book.revision

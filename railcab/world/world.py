@@ -223,7 +223,7 @@ class World:
             self._console.enter(OperatorAction(event.do, (event.vehicle,)))
         elif isinstance(event, EmergencyStop | Resume):
             if event.vehicle is None:
-                self._console.enter(OperatorAction(event.do))
+                self._console.enter(OperatorAction(event.do, tick=self.tick))
             else:
                 panel = self._instruments[event.vehicle]
                 panel.stop, panel.stop_stamp = isinstance(event, EmergencyStop), self.tick

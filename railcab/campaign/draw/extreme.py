@@ -104,7 +104,7 @@ def draw_extreme(chance: Random, ranges: Ranges) -> dict[str, Any]:
     fleet = line_up(Route(built), step, types, speed, chance.uniform(1.0, 30.0), chance.uniform(0.002, 0.1))
     for vehicle, start in zip(vehicles, fleet or (), strict=False):
         vehicle |= {"position": start.position, "speed": speed, "target_speed": target}
-    place = {"track": track, "vehicles": vehicles}
+    place: dict[str, Any] = {"track": track, "vehicles": vehicles}
     if junctions and fleet:
         ends = accepted(BranchSpec)["fouling"]
         fouling = anywhere(chance, ends.low, ends.high, 14.0) if chance.random() < oddness else 14.0
