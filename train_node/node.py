@@ -110,6 +110,7 @@ class Train:
         tick, own, setup, lookout = outputs.tick, self.guard.own, self.setup, self.guard.lookout
         self._next_beacon = (tick // self._period + 1) * self._period
         self._announced = self.orders.note_changes(self._announced, status, outputs.notes)
+        outputs.radio.extend(self.follower.speak(tick))
         audience = dict.fromkeys([CONTROL_ROOM, setup.behind, setup.ahead.name if setup.ahead else None])
         outputs.radio.append(
             Beacon(
@@ -138,4 +139,3 @@ class Train:
                 lag=0.0,
             )
         )
-        outputs.radio.extend(self.follower.speak(tick))
