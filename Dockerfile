@@ -22,7 +22,7 @@ print(*p["build-system"]["requires"], *p["project"]["dependencies"], sep="\n")' 
 # Importing leaves bytecode for the modules in use, which are a small part of those installed.
 COPY . /src
 RUN pip install --quiet --no-cache-dir --no-deps --no-build-isolation /src \
- && python -c 'import railcab.cli.run, railcab.report, railcab.runners.page_link' \
+ && python -c 'import railcab.cli.run, railcab.report, railcab.runners.realtime.page_link' \
  && rm -rf /src/build /tmp/matplotlib
 
 USER 10001:10001

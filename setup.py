@@ -16,13 +16,13 @@ HOT = (
     "railcab_node/*.py",
     "track_node/*.py",
     "railcab/world/**/*.py",
-    "railcab/nodes.py",
+    "railcab/runners/host.py",
     "railcab/runners/inproc.py",
     "control_room/node.py",
     "control_room/fleet.py",
 )
 # Plug-ins subclass the controllers and declare parameters, which compiled classes do not allow.
-LEFT_OUT = ("__init__.py", "controllers.py", "standard.py", "parameters.py")
+LEFT_OUT = ("__init__.py", "controllers.py", "standard.py", "parameters.py", "integral.py")
 COPY = Path("build/source")
 
 

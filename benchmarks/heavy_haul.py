@@ -10,7 +10,7 @@ import sys
 import time
 
 import railcab
-from railcab.nodes import Host
+from railcab.runners.host import Host
 from railcab.scenario import load_scenario
 from railcab.world import World
 

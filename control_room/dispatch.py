@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.plant import Journey, Note, PlanBasis
-from railcab_core.radio import CONTROL_ROOM, PROFILE_PIECE, Profile, ProfileRequest, Waypoint
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.messages.plant import Journey, Note, PlanBasis
+from railcab_core.messages.radio import CONTROL_ROOM, PROFILE_PIECE, Profile, ProfileRequest, Waypoint
+from railcab_core.messages.setup import ControlRoomSetup
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
 
 if TYPE_CHECKING:
     from control_room.planning import Plan

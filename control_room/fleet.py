@@ -1,7 +1,7 @@
 """What the control room knows of the fleet: the order of vehicles on the track, and their last beacons."""
 
-from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.radio import NEVER, Beacon
+from railcab_core.messages.radio import NEVER, Beacon
+from railcab_core.messages.setup import ControlRoomSetup
 
 
 class Fleet:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from control_room.dispatch import Dispatcher
 from control_room.fleet import Fleet
 from control_room.orders import Orders
-from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.plant import Inputs, Note, Outputs
-from railcab_core.radio import NEVER, Beacon, ProfileRequest
+from railcab_core.messages.plant import Inputs, Note, Outputs
+from railcab_core.messages.radio import NEVER, Beacon, ProfileRequest
+from railcab_core.messages.setup import ControlRoomSetup
 
 SILENCE = 2.0  # s after which a vehicle is logged as out of contact; assumed
 

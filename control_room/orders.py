@@ -9,10 +9,10 @@ from dataclasses import replace
 from control_room.dispatch import Dispatcher
 from control_room.fleet import Fleet
 from control_room.regrouping import Regrouping
-from railcab_core.commissioning import ControlRoomSetup
-from railcab_core.network import has_junctions
-from railcab_core.plant import Note, OperatorAction, OrderBook
-from railcab_core.radio import CONTROL_ROOM, NEVER, Order
+from railcab_core.messages.plant import Note, OperatorAction, OrderBook
+from railcab_core.messages.radio import CONTROL_ROOM, NEVER, Order
+from railcab_core.messages.setup import ControlRoomSetup
+from railcab_core.track.network import has_junctions
 
 REGROUPING = 1.0  # s for which cabs must run in a new order before their convoy is ordered anew; assumed
 

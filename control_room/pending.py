@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from control_room.node import ControlRoom
-from railcab_core.radio import Order
+from railcab_core.messages.radio import Order
 
 
 @dataclass(frozen=True, slots=True)

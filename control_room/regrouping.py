@@ -6,7 +6,7 @@ that turns off is dropped, one that merges in is taken up, and a stranger that c
 
 from collections.abc import Mapping
 
-from railcab_core.radio import Beacon
+from railcab_core.messages.radio import Beacon
 
 Chain = tuple[str, ...]
 

@@ -3,21 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 if TYPE_CHECKING:
-    from railcab.api import run
-    from railcab.plans.api import plan
-    from railcab_core.parameters import option, parameter
+    from railcab.api import plan, run
+    from railcab_core.onboard.parameters import option, parameter
     from railcab_node.controllers import Controller, Situation
 else:
     _HOMES = {
         "run": "railcab.api",
-        "plan": "railcab.plans.api",
+        "plan": "railcab.api",
         "Controller": "railcab_node.controllers",
         "Situation": "railcab_node.controllers",
-        "option": "railcab_core.parameters",
-        "parameter": "railcab_core.parameters",
+        "option": "railcab_core.onboard.parameters",
+        "parameter": "railcab_core.onboard.parameters",
     }
 
     def __getattr__(name):

@@ -1,26 +1,42 @@
-"""Running a scenario from Python."""
+"""Running a scenario and planning a trip from Python. Each loads only what it needs."""
+
+from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from railcab.errors import InputError, InputWarning
+from control_room import planning
+from railcab.plans.impossible import ImpossibleTrip
+from railcab.plans.inputs import (
+    DURATION,
+    POSITION,
+    SPEED,
+    Quantity,
+    find_stock,
+    find_track,
+    read_band,
+    read_quantity,
+)
+from railcab.plans.inputs import Source as File
+from railcab.plans.result import PlanResult
 from railcab.plugins import Given, load_plugins
-from railcab.posix import require_posix
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
-from railcab.recording import Result
-from railcab.runners.inproc import run_inproc
-from railcab.runners.lockstep import run_lockstep
-from railcab.runners.outcome import Outcome
-from railcab.runners.realtime import Live, run_realtime
-from railcab.runners.witness import Witness
-from railcab.saving import with_saving
-from railcab.scenario import Scenario, load_scenario
+from railcab.reading.tables import Layout
+from railcab.runners.posix import require_posix
+from railcab.runners.realtime import Live
+from railcab.scenario import load_scenario
 from railcab.scenario.files import Source
-from railcab.scenario.modems import VIRTUAL, Modems
-from railcab.world import World
+from railcab.scenario.modems import VIRTUAL
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
+
+if TYPE_CHECKING:
+    from railcab.recording import Result
 
 MODES = ("mqtt", "inproc", "realtime")
 
@@ -70,15 +86,17 @@ def run(
         raise InputError("Cabs share processes only in the mode mqtt. Leave out --cabs-per-process.")
     if report and out is None:
         raise InputError("A report is written to a run folder. Give one with `out`.")
+    from railcab.runners.modes import fit_modems, run_and_record  # a plan does without the simulator
+
     with load_plugins(plugins).in_use() as loaded:
         if loaded.classes and mode != "inproc":
             raise InputError(
                 f"The class {loaded.classes[0].__name__} cannot be sent to a cab's own process. "
                 'Use mode="inproc", or give the file that defines it.'
             )
-        resolved = _fit_modems(load_scenario(scenario, seed=seed, overrides=overrides), mode, modems)
+        resolved = fit_modems(load_scenario(scenario, seed=seed, overrides=overrides), mode, modems)
         folder = None if out is None else Path(out)
-        result = _record(resolved, mode, folder, broker, progress, live, cabs_per_process)
+        result = run_and_record(resolved, mode, folder, broker, progress, live, cabs_per_process)
     if result.folder is not None and (report or report is None):
         from railcab.report import write_report  # Matplotlib is slow to load
 
@@ -86,46 +104,62 @@ def run(
     return result
 
 
-def _fit_modems(resolved: Scenario, mode: str, modems: str | None) -> Scenario:
-    if modems is not None:
-        resolved = resolved.model_copy(
-            update={"modems": (resolved.modems or Modems()).emulated(resolved.nodes)}
-        )
-    elif resolved.modems is not None and (mode != "realtime" or not resolved.modems.ports):
-        remedy = (
-            "Name their ports, or add --modems virtual" if mode == "realtime" else "They need --mode realtime"
-        )
-        warnings.warn(f"The scenario's modems are not used. {remedy}.", InputWarning, stacklevel=3)
-    return resolved
+def plan(
+    track: File | Track,
+    vehicle: File | Stock,
+    time: Quantity | None = None,
+    *,
+    start_speed: Quantity = 0.0,
+    end_speed: Quantity = 0.0,
+    start: Quantity = 0.0,
+    end: Quantity | None = None,
+    dwell: Quantity = 0.0,
+    stops: bool = True,
+    band: Sequence[Quantity] | None = None,
+    sheet: str | int | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    units: Mapping[str, str] | None = None,
+    out: File | None = None,
+    report: bool = True,
+) -> PlanResult:
+    """The plan of least energy that arrives after `time`, or the fastest run without one.
 
+    `track` and `vehicle` are built-in names or files. A quantity is a number in SI, or text with a unit.
+    If the track is a table, `sheet` chooses one of a workbook, and `columns` and `units` give its headers and units.
+    The vehicle halts for `dwell` at each of the track's stops between `start` and `end`, unless `stops` is
+    false. Nothing is written without `out`. Raises InputError, also for a trip that cannot be made.
+    """
+    trip = planning.Trip(
+        start=read_quantity("start of the trip", start, POSITION),
+        end=None if end is None else read_quantity("end of the trip", end, POSITION),
+        start_speed=read_quantity("start speed", start_speed, SPEED),
+        end_speed=read_quantity("end speed", end_speed, SPEED),
+        time=None if time is None else read_quantity("time", time, DURATION),
+        dwell=read_quantity("dwell", dwell, DURATION),
+        band=None if band is None else read_band(band),
+    )
+    line, track_name, track_notes = find_track(track, Layout(sheet, columns or {}, units or {}))
+    stock, vehicle_name, vehicle_notes = find_stock(vehicle)
+    if not stops:
+        line = replace(line, stops=())
+    if out is not None:
+        from railcab.plans.folder import check_unused, write_folder  # it loads PyArrow, which is slow
 
-def _record(
-    resolved: Scenario,
-    mode: str,
-    folder: Path | None,
-    broker: str | None,
-    progress: Callable[[int], None] | None,
-    live: Live | None,
-    cabs_per_process: int,
-) -> Result:
-    world = World(resolved)
-    recorder = Witness(resolved, folder, aloud=mode == "realtime")
+        check_unused(Path(out))
+    notes = (*track_notes, *vehicle_notes)
     try:
-        recorder.keep_checkpoints(world.totals, mode)
-        if mode == "inproc":
-            outcome = run_inproc(world, recorder, progress)
-        elif mode == "mqtt":
-            outcome = run_lockstep(world, recorder, progress, broker, cabs_per_process)
-        else:
-            outcome = run_realtime(resolved, world, recorder, progress, broker, live or Live())
-        outcome = with_saving(resolved, world, outcome)
-    except BaseException as error:
-        if world.tick == 0:
-            recorder.discard()
-        else:  # the trace so far is the best evidence of what went wrong
-            recorder.finish(world.totals(), Outcome({}, 0.0, f"{type(error).__name__}: {error}"), mode)
-        raise
-    result = recorder.finish(world.totals(), outcome, mode)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
+        profile = planning.plan(line, stock, trip)
+    except planning.PlanError as error:
+        # What was assumed in reading a file may be the very cause.
+        message = "\n".join(
+            [f"{vehicle_name} on {track_name}: {error}", *(f"note: {note}" for note in notes)]
+        )
+        raise ImpossibleTrip(message, error.shortest_time, error.position) from None
+    result = PlanResult(track_name, vehicle_name, trip, notes, line, stock, profile)
+    if out is not None:
+        write_folder(Path(out), result)
+        if report:
+            from railcab.report.plan import write_plan_report  # Matplotlib is slow to load
+
+            write_plan_report(Path(out), result)
     return result

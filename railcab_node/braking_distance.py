@@ -8,7 +8,7 @@ acceleration makes a disturbance shrink from cab to cab.
 
 from typing import Final
 
-from railcab_core.approach import approach
+from railcab_core.onboard.approach import approach
 from railcab_node.situation import Situation
 
 SMALL_LAG: Final = 0.04  # m; assumed

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from railcab_core.commissioning import ControllerChoice
-from railcab_core.parameters import parameter
+from railcab_core.messages.setup import ControllerChoice
+from railcab_core.onboard.parameters import parameter
 from railcab_node.braking_distance import follow_reference
 from railcab_node.situation import Situation
 from railcab_node.standard import Acc, Path, Ploeg

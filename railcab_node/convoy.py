@@ -9,7 +9,7 @@ agreement, and a member that restarts learns the line-up again from the others.
 from enum import Enum
 from typing import Final
 
-from railcab_core.radio import NEVER, Beacon, Bid, Lineup, Message, Order, Role
+from railcab_core.messages.radio import NEVER, Beacon, Bid, Lineup, Message, Order, Role
 
 # A cab takes the lead from the one in front only if fuller by this much, since that costs it a lap.
 CHARGE_MARGIN: Final = 0.005

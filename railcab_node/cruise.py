@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from typing import Final
 
-from railcab_core.approach import stop_within
-from railcab_core.cab import CabType
-from railcab_core.commissioning import CabSetup
-from railcab_core.odometry import Odometry
-from railcab_core.profile import Guidance
-from railcab_core.route import Route
-from railcab_core.stock import Stock
-from railcab_core.train import cab_stock
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.approach import stop_within
+from railcab_core.onboard.odometry import Odometry
+from railcab_core.onboard.plan_following import Guidance
+from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import cab_stock
 
 # All assumed, for the test cab. `rate_scale` and `nearby` fit them to other types.
 SPEED_GAIN: Final = 1.0  # 1/s

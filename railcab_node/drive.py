@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Final
 
-from railcab_core.cab import GRAVITY
-from railcab_core.commissioning import CabSetup
-from railcab_core.motor import MAX_STATOR_CURRENT, thrust_constant
-from railcab_core.odometry import Odometry
-from railcab_core.plant import FULL_BRAKE
-from railcab_core.radio import TRACK, Beacon, StatorNeed, StatorNotice, StatorPlan, StatorRequest
-from railcab_core.route import Route
-from railcab_core.safety.guard import Permit
+from railcab_core.messages.plant import FULL_BRAKE
+from railcab_core.messages.radio import TRACK, Beacon, StatorNeed, StatorNotice, StatorPlan, StatorRequest
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.odometry import Odometry
+from railcab_core.safety.protection import Permit
+from railcab_core.track.route import Route
+from railcab_core.vehicles.motor import MAX_STATOR_CURRENT, thrust_constant
+from railcab_core.vehicles.sheet import GRAVITY
 from railcab_node.operating_point import assign, state_need
 
 SMOOTHING: Final = 0.5  # s over which thrust is averaged, so that sensor noise does not swing the stator

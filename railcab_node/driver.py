@@ -8,13 +8,13 @@ import math
 from dataclasses import dataclass
 from typing import Final
 
-from railcab_core.commissioning import CabSetup
-from railcab_core.failure import controller_note
-from railcab_core.plant import FULL_BRAKE, Note
-from railcab_core.profile import PlanFollower
-from railcab_core.radio import NEVER, Beacon
-from railcab_core.route import Route
-from railcab_core.safety.guard import Guard
+from railcab_core.messages.plant import FULL_BRAKE, Note
+from railcab_core.messages.radio import NEVER, Beacon
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.failure import controller_note
+from railcab_core.onboard.plan_following import PlanFollower
+from railcab_core.safety.protection import Protection
+from railcab_core.track.route import Route
 from railcab_node.controllers import Situation, build_controller
 from railcab_node.convoy import Convoy
 from railcab_node.cruise import Cruise
@@ -46,11 +46,11 @@ def loose_gap(speed: float) -> float:
 
 class Driver:
     def __init__(
-        self, setup: CabSetup, route: Route, guard: Guard, ahead: GapEstimator, convoy: Convoy
+        self, setup: CabSetup, route: Route, protection: Protection, ahead: GapEstimator, convoy: Convoy
     ) -> None:
         self._setup = setup
-        self._guard = guard
-        self._own = guard.own
+        self._protection = protection
+        self._own = protection.own
         self._ahead = ahead
         self._convoy = convoy
         self._failed_at: int | None = None
@@ -65,15 +65,15 @@ class Driver:
         self._last_speed = (NEVER, 0.0)  # with its tick
         self.follower = PlanFollower(setup.name, setup.site.step, STOP_TOLERANCE)
         self.cruise = Cruise(setup, route)
-        self._giving_way = GivingWay(setup, route, guard, self.cruise)
+        self._giving_way = GivingWay(setup, route, protection, self.cruise)
         self.controller = build_controller(setup.controller)
 
     def coupled(self) -> bool:
         """Whether the vehicle ahead is the next member of this cab's convoy."""
-        lookout = self._guard.lookout
-        return lookout is not None and self._convoy.follows(lookout.ahead.name)
+        vehicle_ahead = self._protection.vehicle_ahead
+        return vehicle_ahead is not None and self._convoy.follows(vehicle_ahead.ahead.name)
 
-    def in_tow(self) -> bool:
+    def close_behind(self) -> bool:
         """Whether this cab is close behind the next member of its convoy."""
         return self._ahead.source is not None and self._ahead.gap < self.cruise.nearby and self.coupled()
 
@@ -101,13 +101,13 @@ class Driver:
         elif profile is not None:
             target, self.reference = cab.max_speed, self.pacer.speed(tick)
         if ahead.source is None:
-            target = min(target, self._guard.speed_on_sight())
+            target = min(target, self._protection.speed_on_sight())
         self.cruise.straggling = heard.behind.lag - self.lag if heard.behind and self.followed(heard) else 0.0
         # A profile is as rough as it was written. Cruise control then only keeps the limits of the line.
-        gentle = profile is None and self.followed(heard) and not self.in_tow()
+        gentle = profile is None and self.followed(heard) and not self.close_behind()
         wanted = self.cruise.acceleration(own, target, most, gentle, plan)
         paced = math.inf if profile is None else self.pacer.acceleration(profile, tick, own.speed)
-        self.held_back = paced < -self._guard.supervisor.hardest
+        self.held_back = paced < -self._protection.supervisor.hardest
         wanted = min(wanted, paced)
         if self._setup.traffic:
             wanted = min(wanted, self._giving_way.cap(tick))
@@ -159,9 +159,9 @@ class Driver:
 
     def _situation(self, heard: Neighbours, coupled: bool) -> Situation:
         setup, ahead, beacon = self._setup, self._ahead, heard.ahead
-        assert self._guard.lookout is not None
+        assert self._protection.vehicle_ahead is not None
         sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
-        wanted = max(setup.gap, self._guard.spacing.gap)
+        wanted = max(setup.gap, self._protection.spacing.gap)
         if not (coupled and sound):
             wanted = max(wanted, loose_gap(ahead.speed))
         elif beacon is None:  # the paper's emergency routine: with no warning of braking, leave room to react
@@ -180,15 +180,15 @@ class Driver:
             setup.own.type.brake_deceleration,
             ahead.gap,
             wanted,
-            self._guard.spacing.closing_time,
+            self._protection.spacing.closing_time,
             ahead.speed,
             acceleration,
-            self._guard.lookout.ahead.type.brake_deceleration,
+            self._protection.vehicle_ahead.ahead.type.brake_deceleration,
             beacon.lag if beacon and coupled and sound else 0.0,
             leader_speed,
             leader_acceleration,
             self._measured,
             self._commanded,
-            self._guard.spacing.gap,
+            self._protection.spacing.gap,
             coupled and sound and beacon is not None,
         )

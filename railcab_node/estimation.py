@@ -7,12 +7,12 @@ distance thresholds have hysteresis: so hand-overs do not chatter.
 
 from typing import Final
 
-from railcab_core.cab import RangeSensor
-from railcab_core.commissioning import CabSetup
-from railcab_core.odometry import Odometry
-from railcab_core.plant import Echo
-from railcab_core.radio import Beacon, Source
-from railcab_core.safety.lookout import Lookout
+from railcab_core.messages.plant import Echo
+from railcab_core.messages.radio import Beacon, Source
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.odometry import Odometry
+from railcab_core.safety.vehicle_ahead import VehicleAhead
+from railcab_core.vehicles.sheet import RangeSensor
 
 NEAR, MIDDLE, FAR = 0, 1, 2
 RANKING: tuple[tuple[Source, ...], ...] = (
@@ -49,7 +49,7 @@ class GapEstimator:
             min(ULTRASONIC_SHARE * cab.ultrasonic.max_range, setup.critical_distance),
             setup.critical_distance,
         )
-        self._lookout: Lookout | None = None
+        self._vehicle_ahead: VehicleAhead | None = None
         self._zone = FAR
         self._tick = 0
         self._count = 0.0
@@ -58,13 +58,13 @@ class GapEstimator:
         self.gap = 0.0
         self.speed = 0.0
 
-    def update(self, tick: int, own: Odometry, lookout: Lookout | None) -> None:
-        if lookout is not self._lookout:  # at a junction: all that is known is of another vehicle
-            self._lookout, self.source, self._zone = lookout, None, FAR
+    def update(self, tick: int, own: Odometry, vehicle_ahead: VehicleAhead | None) -> None:
+        if vehicle_ahead is not self._vehicle_ahead:  # at a junction: all that is known is of another vehicle
+            self._vehicle_ahead, self.source, self._zone = vehicle_ahead, None, FAR
             self._good_until = dict.fromkeys(PROBATION, -1)
-        if lookout is None:
+        if vehicle_ahead is None:
             return
-        echoes, beacon = lookout.echoes, lookout.beacon
+        echoes, beacon = vehicle_ahead.echoes, vehicle_ahead.beacon
         if beacon is not None:
             self._heard("radio", tick, beacon.tick)
         else:
@@ -96,8 +96,8 @@ class GapEstimator:
             if echo.distance is not None:
                 self.gap = echo.distance
                 self.speed = self.speed if echo.range_rate is None else own.speed + echo.range_rate
-        if tick == 0 and self._lookout is not None:
-            self.speed, self._variance = self._lookout.ahead.speed, (1.0, 0.0, 1e-3)
+        if tick == 0 and self._vehicle_ahead is not None:
+            self.speed, self._variance = self._vehicle_ahead.ahead.speed, (1.0, 0.0, 1e-3)
 
     def _choose(self, tick: int) -> None:
         while self._zone > NEAR and self.gap < self._thresholds[self._zone - 1]:
@@ -126,12 +126,12 @@ class GapEstimator:
         )
 
     def _take_beacon(self, tick: int, own: Odometry, beacon: Beacon) -> None:
-        setup, lookout = self._setup, self._lookout
-        assert lookout is not None
+        setup, vehicle_ahead = self._setup, self._vehicle_ahead
+        assert vehicle_ahead is not None
         age = (tick - beacon.tick) * setup.site.step
         self.speed = max(0.0, beacon.speed + beacon.acceleration * age)
-        front = beacon.position + lookout.lap + (beacon.speed + self.speed) / 2 * age
-        self.gap = front - lookout.ahead.type.length - own.position
+        front = beacon.position + vehicle_ahead.lap + (beacon.speed + self.speed) / 2 * age
+        self.gap = front - vehicle_ahead.ahead.type.length - own.position
         self._variance = (0.1, 0.0, 1e-3)
 
     def _correct(self, echo: Echo, sensor: RangeSensor, own_speed: float) -> None:

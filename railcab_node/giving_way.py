@@ -3,12 +3,12 @@
 import math
 from typing import Final
 
-from railcab_core.approach import stop_within
-from railcab_core.commissioning import CabSetup
-from railcab_core.route import Route
-from railcab_core.safety.guard import Guard
-from railcab_core.safety.lookout import Lookout
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.approach import stop_within
+from railcab_core.safety.protection import Protection
 from railcab_core.safety.spacing import Spacing
+from railcab_core.safety.vehicle_ahead import VehicleAhead
+from railcab_core.track.route import Route
 from railcab_node.controllers import BrakingDistance, Situation
 from railcab_node.cruise import SPEED_GAIN, Cruise
 
@@ -18,39 +18,43 @@ CLEARANCE: Final = 0.5  # m short of a fouling zone; assumed
 class GivingWay:
     """It either keeps behind that vehicle, as if both were on one line already, or stops short of the junction."""
 
-    def __init__(self, setup: CabSetup, route: Route, guard: Guard, cruise: Cruise) -> None:
-        self._setup, self._route, self._guard, self._cruise = setup, route, guard, cruise
+    def __init__(self, setup: CabSetup, route: Route, protection: Protection, cruise: Cruise) -> None:
+        self._setup, self._route, self._protection, self._cruise = setup, route, protection, cruise
         self._law = BrakingDistance()
-        self._spacings: dict[Lookout, Spacing] = {}
+        self._spacings: dict[VehicleAhead, Spacing] = {}
 
     def cap(self, tick: int) -> float:
         """The most that the cab should accelerate."""
-        guard, horizon = self._guard, self._guard.horizon
+        protection, horizon = self._protection, self._protection.horizon
         most = self._stop(horizon.authority)
         spacings, self._spacings = self._spacings, {}
-        for lookout in horizon.lookouts:
-            if lookout is not horizon.nearest and (stop := self._stop(lookout.bounds.entry)) < min(most, 1.0):
-                spacing = self._spacings[lookout] = spacings.get(lookout) or Spacing(
-                    self._setup.site, self._route, guard.own
+        for vehicle_ahead in horizon.vehicles_ahead:
+            if vehicle_ahead is not horizon.nearest and (
+                stop := self._stop(vehicle_ahead.bounds.entry)
+            ) < min(most, 1.0):
+                spacing = self._spacings[vehicle_ahead] = spacings.get(vehicle_ahead) or Spacing(
+                    self._setup.site, self._route, protection.own
                 )
-                most = min(most, max(stop, self._follow(tick, lookout, spacing)))
+                most = min(most, max(stop, self._follow(tick, vehicle_ahead, spacing)))
         return most
 
     def _stop(self, position: float) -> float:
-        own = self._guard.own
+        own = self._protection.own
         if position == math.inf:
             return math.inf
         room = position - CLEARANCE - own.position - own.position_error
         return stop_within(room, own.speed, self._cruise.planned_deceleration, SPEED_GAIN)
 
-    def _follow(self, tick: int, lookout: Lookout, spacing: Spacing) -> float:
-        setup, own, beacon = self._setup, self._guard.own, lookout.beacon
+    def _follow(self, tick: int, vehicle_ahead: VehicleAhead, spacing: Spacing) -> float:
+        setup, own, beacon = self._setup, self._protection.own, vehicle_ahead.beacon
         if beacon is None:
             return -math.inf
         age = (tick - beacon.tick) * setup.site.step
         speed = max(0.0, beacon.speed + beacon.acceleration * age)
-        gap = beacon.position + lookout.lap + speed * age - lookout.ahead.type.length - own.position
-        self._guard.space(spacing, tick, lookout, speed)
+        gap = (
+            beacon.position + vehicle_ahead.lap + speed * age - vehicle_ahead.ahead.type.length - own.position
+        )
+        self._protection.space(spacing, tick, vehicle_ahead, speed)
         situation = Situation(
             step=setup.site.step,
             speed=own.speed,
@@ -60,7 +64,7 @@ class GivingWay:
             closing_time=spacing.closing_time,
             ahead_speed=speed,
             ahead_acceleration=beacon.acceleration,
-            ahead_braking=lookout.ahead.type.brake_deceleration,
+            ahead_braking=vehicle_ahead.ahead.type.brake_deceleration,
             ahead_lag=0.0,
             leader_speed=speed,
             leader_acceleration=beacon.acceleration,

@@ -1,10 +1,7 @@
 """One cab's on-board computer. Each tick: listen, estimate, decide, command, speak."""
 
-from railcab_core.commissioning import CabSetup
-from railcab_core.network import Network, Way
-from railcab_core.orders import StandingOrders
-from railcab_core.plant import FULL_BRAKE, Command, Inputs, Note, Outputs
-from railcab_core.radio import (
+from railcab_core.messages.plant import FULL_BRAKE, Command, Inputs, Note, Outputs
+from railcab_core.messages.radio import (
     CONTROL_ROOM,
     TRACK,
     Beacon,
@@ -17,8 +14,11 @@ from railcab_core.radio import (
     StatorNotice,
     Status,
 )
-from railcab_core.route import Route
-from railcab_core.safety.guard import Guard
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.orders import StandingOrders
+from railcab_core.safety.protection import Protection
+from railcab_core.track.network import Network, Way
+from railcab_core.track.route import Route
 from railcab_node.convoy import Convoy
 from railcab_node.drive import Drive
 from railcab_node.driver import Driver, Neighbours
@@ -30,13 +30,13 @@ class Cab:
         site = setup.site
         route = Way(Network(site.track, setup.traffic), setup.own) if setup.traffic else Route(site.track)
         self.setup = setup
-        self.guard = Guard(setup, route)
-        self.own = self.guard.own
+        self.protection = Protection(setup, route)
+        self.own = self.protection.own
         self.ahead = GapEstimator(setup)
         self.orders = StandingOrders(setup.target_speed)
         self.convoy = Convoy(setup.name)
         self.drive = Drive(setup, route)
-        self.driver = Driver(setup, route, self.guard, self.ahead, self.convoy)
+        self.driver = Driver(setup, route, self.protection, self.ahead, self.convoy)
         self._behind = setup.behind
         self._heard: dict[str, Beacon] = {}
         self._period = site.ticks(site.radio_period)
@@ -53,16 +53,16 @@ class Cab:
         for message in inputs.radio:
             self._listen(message, readings.charge)
         outputs = Outputs(tick, [])
-        self.guard.observe(tick, readings, self._heard, outputs.notes)
-        lookout = self.guard.lookout
+        self.protection.observe(tick, readings, self._heard, outputs.notes)
+        vehicle_ahead = self.protection.vehicle_ahead
         heard = Neighbours(
-            lookout.beacon if lookout else None,
+            vehicle_ahead.beacon if vehicle_ahead else None,
             self._heard.get(self._behind or ""),
             self._fresh(self.convoy.leader, tick),
             self._behind,
         )
         if self.own.valid:
-            self.ahead.update(tick, self.own, lookout)
+            self.ahead.update(tick, self.own, vehicle_ahead)
         status = self.orders.status(self.own.valid, self.driver.failed, readings.drive_ok)
         outputs.command = self._command(tick, status, heard, outputs.notes)
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
@@ -81,7 +81,7 @@ class Cab:
                 elif self.setup.traffic and message.sender == self._behind:
                     self._behind = None
         elif isinstance(message, Grant):
-            self.guard.horizon.on_grant(message)
+            self.protection.horizon.on_grant(message)
         elif isinstance(message, StatorNotice):
             self.drive.on_notice(message)
         elif isinstance(message, Order):
@@ -101,11 +101,13 @@ class Cab:
         return beacon if beacon and tick - beacon.tick <= self._stale and beacon.located else None
 
     def _command(self, tick: int, status: Status, heard: Neighbours, notes: list[Note]) -> Command:
-        drive, driver, guard, convoy = self.drive, self.driver, self.guard, self.convoy
+        drive, driver, protection, convoy = self.drive, self.driver, self.protection, self.convoy
         most = drive.locate(self.own, self.ahead.gap if self.ahead.source else None)
         if tick >= self._next_beacon:
             place = (convoy.place, len(convoy.lineup)) if driver.followed(heard) else None
-            guard.advise(tick, self.ahead.speed if self.ahead.source else 0.0, place, driver.in_tow())
+            protection.advise(
+                tick, self.ahead.speed if self.ahead.source else 0.0, place, driver.close_behind()
+            )
         cap = driver.after_failure(tick, status == "drive_fault", heard)
         if self.orders.stop or status in ("encoder_fault", "controller_fault", "starting"):
             wanted = FULL_BRAKE
@@ -114,7 +116,7 @@ class Cab:
             wanted = wanted if cap is None or wanted < cap else cap
         # A promise is renewed just before a beacon, so that the watchdog has it when it is sent.
         renew = (tick + 1) % self._period == 0 and status == "ok" and not self.orders.stop
-        permit = guard.permit(tick, wanted, renew and not driver.held_back)
+        permit = protection.permit(tick, wanted, renew and not driver.held_back)
         drive.demand(permit, self.own.speed, status not in ("drive_fault", "encoder_fault"))
         driver.commanded(drive.acceleration)
         return Command(
@@ -122,7 +124,7 @@ class Cab:
             drive.current_limit,
             permit.ceiling,
             drive.plan.at(tick) if drive.plan else None,
-            guard.supervisor.promises,
+            protection.supervisor.promises,
             convoy.role,
             self.ahead.source,
             self._safe_gap(),
@@ -131,7 +133,7 @@ class Cab:
         )
 
     def _safe_gap(self) -> float | None:
-        return self.guard.spacing.gap if self.guard.active and self.ahead.source else None
+        return self.protection.spacing.gap if self.protection.active and self.ahead.source else None
 
     def _speak(self, outputs: Outputs, status: Status, charge: float) -> None:
         tick, own, convoy, drive = outputs.tick, self.own, self.convoy, self.drive
@@ -139,7 +141,7 @@ class Cab:
         self._note_changes(outputs.notes, status)
         outputs.radio.extend(convoy.speak(tick))
         outputs.radio.extend(self.driver.follower.speak(tick))
-        need, lookout = drive.need(own.speed, charge), self.guard.lookout
+        need, vehicle_ahead = drive.need(own.speed, charge), self.protection.vehicle_ahead
         paced = self.driver.pacer.speed(tick)
         going = (
             self.orders.target_speed > 0.0 or self.driver.follower.active if paced is None else paced > 0.0
@@ -162,7 +164,7 @@ class Cab:
                 convoy.stamp,
                 convoy.decided,
                 self.orders.serial,
-                self.guard.supervisor.announced,
+                self.protection.supervisor.announced,
                 need,
                 self.orders.master_claim,
                 drive.plan if drive.master == self.setup.name else None,
@@ -170,7 +172,7 @@ class Cab:
                 self._safe_gap(),
                 self.ahead.source,
                 self.driver.lag,
-                lookout.ahead.name if lookout and self.setup.traffic else None,
+                vehicle_ahead.ahead.name if vehicle_ahead and self.setup.traffic else None,
                 bool(self.setup.traffic) and going and status == "ok" and not self.orders.stop,
             )
         )
@@ -180,7 +182,7 @@ class Cab:
 
     def _audience(self) -> tuple[str, ...]:
         name, master = self.setup.name, self.drive.master
-        horizon = self.guard.horizon
+        horizon = self.protection.horizon
         audience = [TRACK, CONTROL_ROOM, *horizon.leads, *horizon.followers, master]
         if self.convoy.leader == name:
             audience += self.convoy.lineup

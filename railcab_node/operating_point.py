@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Final
 
-from railcab_core.cab import CabType
-from railcab_core.motor import (
+from railcab_core.messages.radio import StatorNeed, StatorSetting
+from railcab_core.vehicles.motor import (
     MAX_STATOR_CURRENT,
     MAX_STATOR_FREQUENCY,
     MIN_STATOR_CURRENT,
@@ -12,7 +12,7 @@ from railcab_core.motor import (
     WAVELENGTH,
     thrust_constant,
 )
-from railcab_core.radio import StatorNeed, StatorSetting
+from railcab_core.vehicles.sheet import CabType
 
 # All assumed.
 THRUST_RESERVE: Final = 0.4  # of full thrust, because a new setting takes most of a second to arrive

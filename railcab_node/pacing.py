@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from typing import Final
 
-from railcab_core.commissioning import CabSetup
-from railcab_core.radio import NEVER, Order
-from railcab_core.safety.guard import BRAKE_SLACK
-from railcab_core.speed_profile import Braking, SpeedProfile
+from railcab_core.messages.radio import NEVER, Order
+from railcab_core.messages.setup import CabSetup
+from railcab_core.messages.speed_profile import Braking, SpeedProfile
+from railcab_core.safety.protection import BRAKE_SLACK
 
 # All assumed.
 SPEED_GAIN: Final = 1.0  # 1/s

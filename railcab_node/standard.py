@@ -9,7 +9,7 @@ rest stays so, and a law that needs the radio gives way to ACC when it has none.
 import math
 from dataclasses import dataclass, field
 
-from railcab_core.parameters import parameter
+from railcab_core.onboard.parameters import parameter
 from railcab_node.situation import Situation
 
 # All assumed.

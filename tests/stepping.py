@@ -4,7 +4,7 @@ import copy
 
 from pydantic import TypeAdapter
 
-from railcab.nodes import Host
+from railcab.runners.host import Host
 from railcab.scenario import load_scenario
 from railcab.scenario.events import TaggedEvent
 from railcab.world import World

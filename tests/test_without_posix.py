@@ -7,7 +7,7 @@ import sys
 import pytest
 import yaml
 
-from tests.runners.driving import SHORT
+from tests.railcab.runners.driving import SHORT
 
 # As sitecustomize, so that it holds in a campaign's workers too. Libraries must still believe in this
 # platform to load their binaries, so only our own modules are told that it is Windows.

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Final
 
-from railcab_core.radio import StatorPlan
-from railcab_core.route import Route
-from railcab_core.track import SECTION_LENGTH
+from railcab_core.messages.radio import StatorPlan
+from railcab_core.track.layout import SECTION_LENGTH
+from railcab_core.track.route import Route
 from track_node.occupancy import Stretch
 
 JOIN_DISTANCE: Final = 2 * SECTION_LENGTH  # stretches further apart always have a dead section between them

@@ -8,11 +8,11 @@ import math
 from dataclasses import dataclass
 from typing import Final
 
-from railcab_core.commissioning import TrackSetup
-from railcab_core.network import Junction, Network, Passage
-from railcab_core.plant import Inputs, Note, Outputs
-from railcab_core.radio import MOST_LEADS, TRACK, Beacon, Grant
-from railcab_core.traffic import Traffic, with_passage
+from railcab_core.messages.plant import Inputs, Note, Outputs
+from railcab_core.messages.radio import MOST_LEADS, TRACK, Beacon, Grant
+from railcab_core.messages.setup import TrackSetup
+from railcab_core.safety.traffic import Traffic, with_passage
+from railcab_core.track.network import Junction, Network, Passage
 
 # All assumed.
 NOTICE_SHARE = (

@@ -8,12 +8,17 @@ just fallen silent, since it would not hear of it and would lose synchronism.
 from dataclasses import replace
 from typing import Final
 
-from railcab_core.commissioning import TrackSetup
-from railcab_core.motor import MAX_STATOR_CURRENT, MAX_STATOR_FREQUENCY, MIN_STATOR_CURRENT, WAVELENGTH
-from railcab_core.network import has_junctions, routes
-from railcab_core.plant import Feed, Inputs, Note, Outputs
-from railcab_core.radio import TRACK, Beacon, StatorNotice, StatorPlan, StatorRequest, StatorSetting
-from railcab_core.route import Route
+from railcab_core.messages.plant import Feed, Inputs, Note, Outputs
+from railcab_core.messages.radio import TRACK, Beacon, StatorNotice, StatorPlan, StatorRequest, StatorSetting
+from railcab_core.messages.setup import TrackSetup
+from railcab_core.track.network import has_junctions, routes
+from railcab_core.track.route import Route
+from railcab_core.vehicles.motor import (
+    MAX_STATOR_CURRENT,
+    MAX_STATOR_FREQUENCY,
+    MIN_STATOR_CURRENT,
+    WAVELENGTH,
+)
 from track_node.groups import on_a_network, on_one_line
 from track_node.junctions import Junctions
 from track_node.occupancy import Occupancy, Stretch

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Final
 
-from railcab_core.commissioning import TrackSetup
-from railcab_core.radio import Beacon
+from railcab_core.messages.radio import Beacon
+from railcab_core.messages.setup import TrackSetup
 
 # All assumed.
 LOOK_AHEAD: Final = 0.3  # s of travel energised ahead, beyond the time to the next update

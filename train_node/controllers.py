@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.parameters import parameter
-from railcab_core.profile import Guidance
-from railcab_core.route import Route
+from railcab_core.messages.setup import ControllerChoice, TrainSetup
+from railcab_core.onboard.parameters import parameter
+from railcab_core.onboard.plan_following import Guidance
+from railcab_core.track.route import Route
 from train_node.fuzzy import beaufort, four_input_correction, table_correction
+from train_node.heavy_haul.controllers import start_heavy_haul
 from train_node.heavy_haul.parameters import Lqr, Mpc, OpenLoop
 from train_node.tracking import NotchDriver, SpeedLoop
 from train_node.view import Driving, View
@@ -57,3 +58,16 @@ TRAIN_CONTROLLERS: dict[str, type] = {
     "lqr": Lqr,
     "mpc": Mpc,
 }
+
+
+def start_controller(setup: TrainSetup, route: Route) -> Driving:
+    controller = TRAIN_CONTROLLERS[setup.controller.name](**setup.controller.parameters)
+    if isinstance(controller, OpenLoop):
+        return start_heavy_haul(controller, setup, route)
+    driving: Driving = controller.start(setup, route)
+    return driving
+
+
+def measures_every_car(choice: ControllerChoice) -> bool:
+    """Whether a long train under this controller has a sensor on every car and coupler."""
+    return bool(getattr(TRAIN_CONTROLLERS[choice.name], "measures_every_car", True))

@@ -2,17 +2,17 @@
 
 import math
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.failure import controller_note
-from railcab_core.orders import StandingOrders
-from railcab_core.plant import FULL_BRAKE, Command, Inputs, Outputs, Readings
-from railcab_core.profile import PlanFollower
-from railcab_core.radio import CONTROL_ROOM, NEVER, Beacon, Order, Profile, StatorNeed, Status
-from railcab_core.route import Route
-from railcab_core.safety.guard import Guard
-from train_node.controllers import TRAIN_CONTROLLERS
+from railcab_core.messages.plant import FULL_BRAKE, Command, Inputs, Outputs, Readings
+from railcab_core.messages.radio import CONTROL_ROOM, NEVER, Beacon, Order, Profile, StatorNeed, Status
+from railcab_core.messages.setup import TrainSetup
+from railcab_core.onboard.failure import controller_note
+from railcab_core.onboard.orders import StandingOrders
+from railcab_core.onboard.plan_following import PlanFollower
+from railcab_core.safety.protection import Protection
+from railcab_core.track.route import Route
+from train_node.controllers import start_controller
 from train_node.signalling import Signalling
-from train_node.view import Demand, Driving, TrainController, View
+from train_node.view import Demand, Driving, View
 
 STOP_TOLERANCE = 10.0  # m; assumed
 NO_STATOR = StatorNeed(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -23,13 +23,12 @@ class Train:
         site = setup.site
         route = Route(site.track)
         self.setup = setup
-        self.guard = Guard(setup, route)
+        self.protection = Protection(setup, route)
         self.orders = StandingOrders(setup.target_speed)
         self.follower = PlanFollower(setup.name, site.step, STOP_TOLERANCE)
         self.view = View(setup, route, self.follower)
-        self.signalling = Signalling(setup, route, self.guard)
-        controller: TrainController = TRAIN_CONTROLLERS[setup.controller.name](**setup.controller.parameters)
-        self.driving: Driving | None = controller.start(setup, route)  # None once it has failed
+        self.signalling = Signalling(setup, route, self.protection)
+        self.driving: Driving | None = start_controller(setup, route)  # None once it has failed
         self._ahead: Beacon | None = None
         self._period = site.ticks(site.radio_period)
         self._next_beacon = 0
@@ -52,10 +51,10 @@ class Train:
                     message if self._ahead is None or message.tick > self._ahead.tick else self._ahead
                 )
         outputs = Outputs(tick, [])
-        self.guard.observe(
+        self.protection.observe(
             tick, readings, {self._ahead.sender: self._ahead} if self._ahead else {}, outputs.notes
         )
-        status = self.orders.status(self.guard.own.valid, self.driving is None, readings.drive_ok)
+        status = self.orders.status(self.protection.own.valid, self.driving is None, readings.drive_ok)
         outputs.command = self._command(tick, self._demand(outputs, readings, status))
         if tick >= self._next_beacon or (status, self.orders.stop) != self._announced:
             self._speak(outputs, status)
@@ -63,7 +62,7 @@ class Train:
 
     def _demand(self, outputs: Outputs, readings: Readings, status: Status) -> Demand | None:
         """None for the emergency brake."""
-        own, view = self.guard.own, self.view
+        own, view = self.protection.own, self.view
         if self.driving is None or self.orders.stop or status in ("encoder_fault", "starting"):
             return None
         view.tick, view.position, view.speed = outputs.tick, own.position, own.speed
@@ -80,7 +79,7 @@ class Train:
         return demand
 
     def _command(self, tick: int, demand: Demand | None) -> Command:
-        view, cab, lookout = self.view, self.setup.own.type, self.guard.lookout
+        view, cab, vehicle_ahead = self.view, self.setup.own.type, self.protection.vehicle_ahead
         wanted, reference = FULL_BRAKE, None if demand is None else demand.reference
         asked = demand
         if demand is not None:
@@ -88,7 +87,7 @@ class Train:
             wanted = (min(demand.force, view.stock.thrust_limit(view.speed)) - load) / mass
             if wanted > (cap := self.signalling.cap(view.guidance.halt if view.guidance else math.inf)):
                 wanted, demand = cap, Demand(mass * cap + load, demand.reference)
-        permit = self.guard.permit(tick, max(wanted, FULL_BRAKE), False)
+        permit = self.protection.permit(tick, max(wanted, FULL_BRAKE), False)
         view.overruled = None
         if demand is not None and (permit.supervised or demand is not asked):
             view.overruled = view.force_for(max(permit.acceleration, -cab.brake_deceleration))
@@ -98,7 +97,7 @@ class Train:
             0.0,
             permit.ceiling,
             None,
-            gap_source="radio" if lookout and lookout.beacon else None,
+            gap_source="radio" if vehicle_ahead and vehicle_ahead.beacon else None,
             supervised=permit.supervised,
             reference_speed=reference,
             notch=demand.notch if demand else None,
@@ -107,7 +106,12 @@ class Train:
         )
 
     def _speak(self, outputs: Outputs, status: Status) -> None:
-        tick, own, setup, lookout = outputs.tick, self.guard.own, self.setup, self.guard.lookout
+        tick, own, setup, vehicle_ahead = (
+            outputs.tick,
+            self.protection.own,
+            self.setup,
+            self.protection.vehicle_ahead,
+        )
         self._next_beacon = (tick // self._period + 1) * self._period
         self._announced = self.orders.note_changes(self._announced, status, outputs.notes)
         outputs.radio.extend(self.follower.speak(tick))
@@ -133,9 +137,9 @@ class Train:
                 need=NO_STATOR,
                 master_claim=NEVER,
                 stator=None,
-                gap=lookout.bounds.gap if lookout and lookout.beacon else None,
+                gap=vehicle_ahead.bounds.gap if vehicle_ahead and vehicle_ahead.beacon else None,
                 safe_gap=None,
-                gap_source="radio" if lookout and lookout.beacon else None,
+                gap_source="radio" if vehicle_ahead and vehicle_ahead.beacon else None,
                 lag=0.0,
             )
         )

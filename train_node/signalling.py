@@ -2,12 +2,12 @@
 
 import math
 
-from railcab_core.approach import stop_within
-from railcab_core.commissioning import TrainSetup
-from railcab_core.route import Route
-from railcab_core.safety.grip import Grip
-from railcab_core.safety.guard import Guard
-from railcab_core.train import SERVICE_SHARE
+from railcab_core.messages.setup import TrainSetup
+from railcab_core.onboard.approach import stop_within
+from railcab_core.safety.braking_bounds import BrakingBounds
+from railcab_core.safety.protection import Protection
+from railcab_core.track.route import Route
+from railcab_core.vehicles.trains import SERVICE_SHARE
 from train_node.view import SPEED_GAIN, UNDER_LIMIT
 
 # All assumed.
@@ -17,17 +17,19 @@ REACTION = 2.0  # s, on top of the actuator delay and two ticks
 
 
 class Signalling:
-    def __init__(self, setup: TrainSetup, route: Route, guard: Guard) -> None:
+    def __init__(self, setup: TrainSetup, route: Route, protection: Protection) -> None:
         self._cab = cab = setup.own.type
         self._route = route
-        self._guard = guard
+        self._protection = protection
         self._lead = REACTION + cab.actuator_delay + 2.0 * setup.site.step
-        self._braking = min(SERVICE_SHARE * cab.brake_deceleration, 0.8 * Grip(cab, route).sure_anywhere)
+        self._braking = min(
+            SERVICE_SHARE * cab.brake_deceleration, 0.8 * BrakingBounds(cab, route).sure_anywhere
+        )
         self._gain = min(SPEED_GAIN, 0.4 / (cab.actuator_delay + setup.site.step))
 
     def cap(self, halt: float) -> float:
         """The most acceleration that meets the limits, the stop at `halt`, the buffer and the vehicle ahead."""
-        own, route, braking, gain = self._guard.own, self._route, max(self._braking, 0.01), self._gain
+        own, route, braking, gain = self._protection.own, self._route, max(self._braking, 0.01), self._gain
         speed, front = own.speed, own.position + own.position_error
         lead = speed * self._lead
         most = gain * (UNDER_LIMIT * self._cab.max_speed - speed)
@@ -50,9 +52,9 @@ class Signalling:
         room = min(halt, math.inf if route.loop else route.length - BUFFER_CLEARANCE) - front
         if room < math.inf:
             most = min(most, stop_within(room, speed, braking, gain))
-        if (lookout := self._guard.lookout) is not None:
-            ahead = lookout.bounds
-            room = ahead.gap + ahead.speed**2 / (2.0 * ahead.grip.worst_anywhere) - TRAIN_CLEARANCE
+        if (vehicle_ahead := self._protection.vehicle_ahead) is not None:
+            ahead = vehicle_ahead.bounds
+            room = ahead.gap + ahead.speed**2 / (2.0 * ahead.braking_bounds.worst_anywhere) - TRAIN_CLEARANCE
             # That point moves on with the vehicle ahead, so only the closing speed uses up the room.
             most = min(
                 most,

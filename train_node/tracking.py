@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from railcab_core.plant import Note
-from railcab_core.profile import Guidance
+from railcab_core.messages.plant import Note
+from railcab_core.onboard.plan_following import Guidance
 from train_node.view import SPEED_GAIN, Demand, View
 
 DEFAULT_NOTCHES = 16

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.plant import Note, Readings
-from railcab_core.profile import Guidance, PlanFollower
-from railcab_core.route import Route
+from railcab_core.messages.plant import Note, Readings
+from railcab_core.messages.setup import TrainSetup
+from railcab_core.onboard.plan_following import Guidance, PlanFollower
+from railcab_core.track.route import Route
 
 SPEED_GAIN = 0.3  # 1/s; assumed
 UNDER_LIMIT = 0.997  # of a limit, so that the encoder's drift does not wake the supervisor
@@ -62,9 +62,3 @@ class Demand:
 
 class Driving(Protocol):
     def drive(self, view: View) -> Demand: ...
-
-
-class TrainController(Protocol):
-    """A controller's parameters."""
-
-    def start(self, setup: TrainSetup, route: Route) -> Driving: ...

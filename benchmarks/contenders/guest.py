@@ -5,8 +5,8 @@ message for each radio message as well, so the peers have the easier task.
 """
 
 from railcab.bus import wire
-from railcab.nodes import Host
-from railcab_core.plant import Outputs
+from railcab.runners.host import Host
+from railcab_core.messages.plant import Outputs
 
 OUTPUTS = wire.Form[Outputs](Outputs, shortcut=wire.RADIO_BY_KIND)
 

@@ -7,7 +7,7 @@ from contenders.guest import OUTPUTS
 from contenders.job import Job, Stopwatch
 from railcab.bus import wire
 from railcab.recording import Recorder
-from railcab.runners.outcome import Outcome
+from railcab.recording.outcome import Outcome
 from railcab.scenario import load_scenario
 from railcab.world import World
 

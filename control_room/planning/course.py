@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from control_room.planning.trip import PlanError, Trip
-from railcab_core.route import Route
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.track.route import Route
+from railcab_core.vehicles.stock import Stock
 
 Floats = NDArray[np.float64]
 

@@ -13,8 +13,8 @@ from control_room.planning.grid import Grid
 from control_room.planning.result import Plan, describe
 from control_room.planning.trip import PlanError, Trip
 from control_room.planning.zones import Zones
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
 
 PRICES = 10  # tried together
 PRICE_RANGE = (3e-3, 100.0)  # in units of the power that a run at the mean speed might need

@@ -13,7 +13,7 @@ import numpy as np
 
 from control_room.planning.course import Floats
 from control_room.planning.trip import PlanError, Trip
-from railcab_core.stock import Stock
+from railcab_core.vehicles.stock import Stock
 
 PNEUMATIC_STAGES = 3  # equal shares of the full brake; assumed
 COASTING_TOLERANCE = 1e-5  # δv of eq. 13 and 14, as a share of the top speed

@@ -73,7 +73,7 @@ def bind(host: str, port: int) -> socket.socket:
 @asynccontextmanager
 async def serving(listener: socket.socket, access: Access, feed: Feed) -> AsyncIterator[None]:
     routes = _Routes(access, feed)
-    app = web.Application(middlewares=[routes.guard], client_max_size=MAX_BODY)
+    app = web.Application(middlewares=[routes.protection], client_max_size=MAX_BODY)
     app.on_response_prepare.append(_add_headers)
     app.add_routes(
         [
@@ -108,7 +108,7 @@ class _Routes:
         }
 
     @web.middleware
-    async def guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+    async def protection(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         access, headers = self._access, request.headers
         host = headers.get("Host", "")
         if request.path != "/health" and not access.knows_host(host):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 

@@ -9,7 +9,7 @@ from types import ModuleType
 def restore_annotations(package: str) -> None:
     """In those of its modules that are loaded and compiled, from the source that is installed beside them."""
     for name, module in list(sys.modules.items()):
-        if name.rpartition(".")[0] == package and (file := Path(str(module.__file__))).suffix not in (
+        if name.startswith(f"{package}.") and (file := Path(str(module.__file__))).suffix not in (
             ".py",
             ".pyc",
         ):

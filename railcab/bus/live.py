@@ -4,7 +4,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from railcab.bus.wire import Form
-from railcab.trace import RunWarning
+
+
+@dataclass(slots=True)
+class WarningLine:
+    """One of the run's warnings so far."""
+
+    kind: str
+    vehicle: str | None
+    t: float
+    text: str
 
 
 @dataclass(slots=True)
@@ -52,7 +61,7 @@ class Truth:
     faults: list[FaultInForce]
     log: list[LogLine]
     receipts: list[Receipt]
-    warnings: list[RunWarning] = field(default_factory=list)  # so far, oldest first
+    warnings: list[WarningLine] = field(default_factory=list)  # so far, oldest first
 
 
 @dataclass(slots=True)

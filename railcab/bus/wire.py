@@ -10,9 +10,9 @@ from pydantic import ConfigDict, Field, GetCoreSchemaHandler, GetPydanticSchema,
 from railcab.bus.annotations import restore_annotations
 from railcab.bus.packets import MAX_PAYLOAD as MAX_PAYLOAD
 from railcab.bus.packets import MAX_SETUP as MAX_SETUP
-from railcab_core.commissioning import Setup
-from railcab_core.plant import Inputs, Outputs
-from railcab_core.radio import Message
+from railcab_core.messages.plant import Inputs, Outputs
+from railcab_core.messages.radio import Message
+from railcab_core.messages.setup import Setup
 
 restore_annotations("railcab_core")
 

@@ -21,8 +21,8 @@ from railcab.campaign.plan import Plan
 from railcab.campaign.table import add_up, columns, to_csv
 from railcab.campaign.trial import Row, broken_trial, run_row, to_row
 from railcab.campaign.workers import Job, LocalWorkers, WithPlugins, Workers
-from railcab.errors import InputError
 from railcab.plugins import Given, Plugins, load_plugins
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides
 from railcab.recording.folder import fresh_folder, write_whole

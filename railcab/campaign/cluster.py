@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from railcab.campaign.workers import Job
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 CONNECT_SECONDS = 10.0
 JOBS_PER_THREAD = 4  # kept with the scheduler, so that no worker waits for us

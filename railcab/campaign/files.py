@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.parsing import read_tree
 from railcab.reading.tree import Node, from_python

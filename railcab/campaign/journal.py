@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from railcab.campaign.trial import Row
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 FORMAT = 1
 JOURNAL = "journal.jsonl"

@@ -24,7 +24,7 @@ from railcab.campaign.files import (
     settings,
 )
 from railcab.campaign.model import Campaign
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.overrides import Overrides, parse_overrides
 from railcab.reading.schema import validate
 from railcab.reading.tree import Node

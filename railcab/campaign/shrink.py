@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from railcab.campaign.trial import Trial, try_scenario
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.scenario import Scenario, load_scenario
 
 MAX_TRIALS = 150  # runs for one failure; assumed

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from railcab.campaign.trial import Row
-from railcab.spreadsheet import safe_cell
+from railcab.recording.spreadsheet import safe_cell
 
 CONFIDENCE = 0.95
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from railcab.nodes import Host
+from railcab.recording.outcome import Outcome
 from railcab.recording.summary import start_measures, summarise
 from railcab.recording.verdict import judge
-from railcab.runners.failure import controller_reason, describe_failure
-from railcab.runners.outcome import Outcome
+from railcab.runners.failure import describe_failure
+from railcab.runners.host import Host
 from railcab.scenario import EmergencyStop, Fault, Scenario
-from railcab.trace import RunWarning
 from railcab.world import World
-from railcab_core.failure import CONTROLLER_FAILED
+from railcab.world.trace import RunWarning
+from railcab_core.onboard.failure import CONTROLLER_FAILED
 
 MAX_LISTED_VEHICLES = 16  # a larger fleet has only its sums and extremes in the table
 MAX_LISTED_WARNINGS = 10  # of a run, whose texts are in the table
@@ -63,7 +63,6 @@ def _run(scenario: Scenario) -> Trial:
     world, measures = World(scenario), start_measures(scenario)
     upsets = {event.do for event in scenario.events if isinstance(event, Fault | EmergencyStop)}
     first_seen: dict[str, float] = {}
-    failed: dict[str, str] = {}  # controllers, by vehicle
     gap_at_fault = broken = None
     try:
         hosts = {name: Host(setup) for name, setup in world.setups.items()}
@@ -73,18 +72,15 @@ def _run(scenario: Scenario) -> Trial:
             rows, events = world.advance()
             measures.add(rows)
             for event in events:
-                if event.source == "monitor":
+                if event.source == "monitor" or event.kind == CONTROLLER_FAILED:
                     first_seen.setdefault(event.kind, event.t)
-                elif event.kind == CONTROLLER_FAILED:
-                    first_seen.setdefault(event.kind, event.t)
-                    failed.setdefault(event.source, controller_reason(event))
                 elif event.source == "scenario" and event.kind in upsets:
                     gap_at_fault = min((row.gap for row in rows if row.gap is not None), default=None)
                     upsets = set()
     except Exception as error:
         broken = describe_failure(error)
         first_seen["broken"] = world.t
-    outcome = Outcome({}, 0.0, broken, failures=list(failed.values()))
+    outcome = Outcome({}, 0.0, broken)
     totals = world.totals()
     summary = summarise(scenario, totals, outcome, "inproc", "", measures)
     judgement = judge(scenario, totals, outcome)

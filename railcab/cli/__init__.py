@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 
 from railcab.cli.arguments import build_parser
 from railcab.cli.status import Status
-from railcab.errors import InputError, InputWarning
-from railcab.posix import require_posix
+from railcab.reading.errors import InputError, InputWarning
+from railcab.runners.posix import require_posix
 
 
 def main(argv: Sequence[str] | None = None) -> int:

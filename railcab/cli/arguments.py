@@ -16,7 +16,7 @@ class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
-        from railcab_core import route
+        from railcab_core.track import route
 
         print(f"railcab {version('railcab')}{'' if route.__file__.endswith('.py') else ' (compiled)'}")
         parser.exit()

@@ -3,18 +3,18 @@
 from argparse import Namespace
 
 from railcab.cli.status import Status
-from railcab.errors import InputError
 from railcab.modem.budget import link_budget
 from railcab.plugins import active_plugins
 from railcab.plugins.classes import parameters
+from railcab.reading.errors import InputError
 from railcab.scenario import RadioDegrade, Scenario, load_scenario
 from railcab.scenario.climbing import climb_warnings
 from railcab.scenario.files import reading_notes
 from railcab.scenario.modems import Modems
 from railcab.world import World
-from railcab.world.progress.radio_times import milliseconds, radio_times, rounding_warnings
-from railcab_core.commissioning import CabSetup
-from railcab_core.failure import ControllerError
+from railcab.world.monitors.progress.radio_times import milliseconds, radio_times, rounding_warnings
+from railcab_core.messages.setup import CabSetup
+from railcab_core.onboard.failure import ControllerError
 
 
 def execute(arguments: Namespace) -> Status:

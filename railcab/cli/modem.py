@@ -8,12 +8,12 @@ from statistics import median
 import serialx
 
 from railcab.cli.status import Status
-from railcab.errors import InputError
 from railcab.modem import probe
 from railcab.modem.frame import MAX_FRAME
 from railcab.modem.port import Port, PortError
 from railcab.modem.timing import frame_time
 from railcab.modem.virtual import VirtualModems, set_plugged
+from railcab.reading.errors import InputError
 from railcab.reading.quantities import Range
 from railcab.runners.interrupt import deferred_interrupt
 

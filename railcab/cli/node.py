@@ -6,9 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from railcab.bus.address import parse_url
+from railcab.cli.announce import announce_page
 from railcab.cli.status import Status
-from railcab.errors import InputError
-from railcab.runners.live_node import Page, serve_live
+from railcab.reading.errors import InputError
+from railcab.runners.realtime.live_node import Page, serve_live
 
 _SETTLING = 2.0  # s for which trouble must last to be worth a line
 
@@ -59,7 +60,3 @@ def execute(arguments: Namespace) -> Status:
         page = Page(arguments.host, arguments.port, announce_page, arguments.public_url)
     serve_live(parse_url(arguments.broker), arguments.run, name, page=page, pulse=health)
     return Status.OK
-
-
-def announce_page(url: str) -> None:
-    print("\r\x1b[K" * sys.stdout.isatty() + f"Control room: {url}", flush=True)  # over any progress bar

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from railcab.api import plan
 from railcab.cli.status import Status
-from railcab.plans.api import plan
 from railcab.plans.result import PlanResult
 
 
@@ -43,14 +43,18 @@ def execute(arguments: Namespace) -> Status:
 def _write(result: PlanResult, arguments: Namespace) -> None:
     # These take as long to load as a plan does to make, and `--json` does without them.
     from railcab.plans.folder import write_folder
-    from railcab.recording.folder import REPORT, fresh_folder
+    from railcab.recording.folder import fresh_folder
 
     folder = arguments.out or fresh_folder(Path("runs"), f"plan-{result.track_name}")
-    write_folder(folder, result, report=not arguments.no_report)
+    write_folder(folder, result)
     if not arguments.json:
         print(f"Plan folder: {folder}")
-        if not arguments.no_report:
-            print(f"Report: {folder / REPORT}")
+    if not arguments.no_report:
+        from railcab.report.plan import write_plan_report
+
+        report = write_plan_report(folder, result)
+        if not arguments.json:
+            print(f"Report: {report}")
 
 
 def _describe(summary: dict[str, Any]) -> Iterator[str]:

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from railcab.cli.status import Status
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.recovery import complete_run
 from railcab.report import write_report
 from railcab.report.comparison import COMPARISON, Comparison, check_count, read_run

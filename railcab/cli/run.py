@@ -9,7 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from railcab import api
-from railcab.cli.node import announce_page
+from railcab.cli.announce import announce_page
 from railcab.cli.status import Status
 from railcab.plugins import active_plugins
 from railcab.recording import fresh_folder

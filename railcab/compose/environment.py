@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import count, takewhile
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 CHOICE = "RAILCAB_SCENARIO"  # a built-in scenario in place of the file's own; empty for none
 CABS = "RAILCAB_CABS"  # the ids that have a container, with spaces between

@@ -11,9 +11,9 @@ import yaml
 
 from railcab.bus.topics import level
 from railcab.compose.environment import CABS, CHOICE, HEALTH_FILE, SCENARIO_FILE, pack_scenario
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.scenario import Scenario, dump_scenario
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
 
 MAX_CABS = 1000  # the logins that broker/Dockerfile has room for; a Linux bridge joins 1,023 containers
 

@@ -7,10 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from railcab import cli
-from railcab.cli.status import Status
 from railcab.compose.environment import CABS, CHOICE, HEALTH_FILE, SCENARIO_FILE, unpack_scenario
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -21,7 +19,7 @@ def main(arguments: Sequence[str]) -> int:
         except InputError as error:
             print(f"railcab: {CHOICE}: {error}", file=sys.stderr)
             if role == "world":
-                return Status.BAD_INPUT
+                return InputError.exit_status
             _idle(well=False)
         if role == "world":
             rest[:1] = [choice]
@@ -30,7 +28,8 @@ def main(arguments: Sequence[str]) -> int:
             _idle(well=True)
     elif carried := unpack_scenario(os.environ):
         Path(SCENARIO_FILE).write_text(carried, encoding="utf-8")
-    return cli.main(["node", role, *rest, "--health", HEALTH_FILE])
+    command = [sys.executable, "-m", "railcab", "node", role, *rest, "--health", HEALTH_FILE]
+    return os.execv(sys.executable, command)
 
 
 def _vehicles(choice: str, cabs: list[str]) -> list[str]:

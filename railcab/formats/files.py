@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from railcab.errors import InputError
 from railcab.formats import railtoolkit_path, railtoolkit_stock, survey, ttobench
 from railcab.formats.loaded import Loaded, Value
 from railcab.formats.stock_spec import StockSpec
 from railcab.formats.track_spec import TrackSpec
+from railcab.reading.errors import InputError
 from railcab.reading.foreign import WORKBOOK, identify
 from railcab.reading.hints import show
 from railcab.reading.parsing import read_tree
@@ -18,8 +18,8 @@ from railcab.reading.schema import validate
 from railcab.reading.tables import AS_FOUND, Layout
 from railcab.reading.text import read_bytes, to_text
 from railcab.reading.tree import Node
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
 
 _TRACKS = (
     "A track can be CSV, an Excel workbook (.xlsx), TTOBench, railtoolkit, or RailCab's own YAML or JSON."

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from railcab.errors import InputError
 from railcab.formats import track_spec
 from railcab.formats.loaded import Loaded
 from railcab.formats.track_spec import MAX_GRADIENT, MAX_METRES, MAX_SEGMENTS, MIN_LENGTH, MIN_RADIUS
+from railcab.reading.errors import InputError
 from railcab.reading.quantities import Range
-from railcab_core.track import Segment, Track
+from railcab_core.track.layout import Segment, Track
 
 POSITION = Range("m", -MAX_METRES, MAX_METRES)
 GRADIENT = Range("", -MAX_GRADIENT, MAX_GRADIENT)

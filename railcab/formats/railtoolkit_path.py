@@ -2,13 +2,13 @@
 
 import difflib
 
-from railcab.errors import InputError
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import GRADIENT, LIMIT, POSITION, Profile, find_direction
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.picking import entries, items, label, need, number, row
 from railcab.reading.tree import Node
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
 
 VERSIONS = ("2022.05", "2024.07")
 MISSPELT = 0.8  # a key this like a missing one is a slip; assumed

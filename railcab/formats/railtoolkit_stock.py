@@ -13,16 +13,16 @@ from statistics import fmean
 
 import numpy as np
 
-from railcab.errors import InputError
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import LIMIT, check_order
 from railcab.formats.railtoolkit_path import version_notes
 from railcab.formats.stock_spec import MAX_FORCE, MAX_SPEED, checked_stock
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.picking import entries, items, label, need, number, row
 from railcab.reading.quantities import Range
 from railcab.reading.tree import Node
-from railcab_core.stock import Stock
+from railcab_core.vehicles.stock import Stock
 
 # From TrainRuns.jl.
 GRAVITY = 9.80665

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, field_validator
 from railcab.reading.hints import show
 from railcab.reading.schema import Model, Problem, quantity, validate, whole
 from railcab.reading.tree import from_python
-from railcab_core.cab import GRAVITY
-from railcab_core.stock import Stock
+from railcab_core.vehicles.sheet import GRAVITY
+from railcab_core.vehicles.stock import Stock
 
 MAX_FORCE = 1e9
 MAX_SPEED = 200.0

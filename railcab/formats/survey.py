@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from railcab.errors import InputError
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import LIMIT, POSITION, RADIUS, Profile, Steps, curve, find_direction
 from railcab.formats.smoothing import Array, is_rough, smooth
 from railcab.formats.track_spec import MAX_GRADIENT, MIN_LENGTH
+from railcab.reading.errors import InputError
 from railcab.reading.quantities import Range
 from railcab.reading.tables import Column, Layout, Table, read_table
 from railcab.reading.tables.columns import ask_for_column, ask_for_unit
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
 
 # With no unit, a shorter line was probably given in kilometres or miles. Both are assumed.
 _SHORTEST, _SHORTEST_WITH_DECIMALS = 100.0, 1000.0  # m

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from railcab.reading.schema import Model, Problem, Text, quantity
-from railcab_core.track import FOULING, MAIN, Branch, Segment, Track
+from railcab_core.track.layout import FOULING, MAIN, Branch, Segment, Track
 
 MAX_GRADIENT = 0.12
 MIN_RADIUS = 1.0

@@ -4,17 +4,17 @@ import difflib
 import math
 from collections.abc import Collection
 
-from railcab.errors import InputError
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import GRADIENT, LIMIT, POSITION, RADIUS, Profile, Steps, check_order, curve
 from railcab.formats.stock_spec import MAX_FORCE, MAX_SPEED, checked_stock
 from railcab.formats.track_spec import MAX_SEGMENTS
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.picking import entries, items, label, need, number, row
 from railcab.reading.quantities import Range
 from railcab.reading.tree import Node
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
 
 GRAVITY = 9.81  # as in TTOBench's model
 CLOTHOID_STEP = 20.0  # m, the longest piece of constant radius; assumed

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from railcab.bus.modems import Slots
-from railcab.errors import InputError
 from railcab.modem.codec import MAX_NODES, MAX_TICK, Codec
 from railcab.modem.frame import MAX_FRAME, OVERHEAD
 from railcab.modem.timing import USB_LATENCY, air_time, frame_time, wire_time
+from railcab.reading.errors import InputError
 from railcab.scenario import FollowPlan, Scenario
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
 
 BAUD_RATES = (1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600)
 GUARD = 0.003  # s of quiet at the end of a slot, for the last packet's air time; assumed

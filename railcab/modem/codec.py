@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import get_args
 
 from railcab.modem.fields import Bits, Choice, CodecError, Maybe, Number, Record, Series, Subset, Whole
-from railcab_core import radio
-from railcab_core.motor import MAX_STATOR_CURRENT, MAX_STATOR_FREQUENCY
+from railcab_core.messages import radio
+from railcab_core.vehicles.motor import MAX_STATOR_CURRENT, MAX_STATOR_FREQUENCY
 
 VERSION = 1
 MAX_NODES = 32  # with or without a modem, since a message can name any

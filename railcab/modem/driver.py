@@ -16,9 +16,9 @@ from railcab.modem.inbox import Inbox
 from railcab.modem.key import VARIABLE, own_secret
 from railcab.modem.outbox import Outbox
 from railcab.modem.port import Port, PortError
-from railcab_core.commissioning import Site
-from railcab_core.plant import Inputs
-from railcab_core.radio import Message
+from railcab_core.messages.plant import Inputs
+from railcab_core.messages.radio import Message
+from railcab_core.messages.setup import Site
 
 REOPEN = 0.25  # s between tries
 UNREAD = 2**15  # bytes kept for a node that is not stepping

@@ -12,7 +12,7 @@ from cobs import cobs
 
 from railcab.modem.codec import VERSION, Codec
 from railcab.modem.fields import Bits, CodecError
-from railcab_core.radio import Message
+from railcab_core.messages.radio import Message
 
 MAX_FRAME = 95  # bytes, which fit one packet in every configuration of an XBee 802.15.4
 HEADER = {"version": 4, "kind": 4, "sender": 6, "sequence": 10, "stamp": 26, "age": 14}  # bits

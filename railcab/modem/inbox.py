@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from railcab.bus.modems import ModemSetup, Permit
 from railcab.modem.frame import SEQUENCES, Frame, RejectedError, Sealer, Splitter
 from railcab.modem.key import VARIABLE
-from railcab_core.radio import Message
+from railcab_core.messages.radio import Message
 
 CAUSES = ("corrupt", "version", "authentication", "malformed", "stranger", "late", "repeated", "out_of_order")
 HELD = 2048  # frames, and as many permits

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.text import read_text
 
 VARIABLE = "RAILCAB_RADIO_KEY"

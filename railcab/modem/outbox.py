@@ -8,7 +8,7 @@ from railcab.bus.modems import ModemSetup
 from railcab.modem.fields import CodecError
 from railcab.modem.frame import SEQUENCES, Frame, Sealer
 from railcab.modem.timing import frame_time
-from railcab_core.radio import Beacon, Message, Order
+from railcab_core.messages.radio import Beacon, Message, Order
 
 CLOCK_MEMORY = 40  # ticks
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import serialx
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 _FAILURES = (OSError, termios.error, serialx.SerialException)
 _WRITE_PATIENCE = 0.2  # s; a port that takes no frame in this time has hung

@@ -17,8 +17,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from railcab.bus.topics import level
-from railcab.errors import InputError
 from railcab.modem.medium import Medium
+from railcab.reading.errors import InputError
 
 BIT_ERRORS = 1e-6  # assumed; about one beacon in 1,500
 _LOOK = 0.1  # s between looks for markers

@@ -1,13 +1,13 @@
-"""A plan's folder: the table, the summary and the report."""
+"""A plan's folder: the table and the summary."""
 
 import csv
 import os
 from pathlib import Path
 
-from railcab.errors import InputError
 from railcab.plans.result import PlanResult
 from railcab.plans.table import columns
-from railcab.recording.folder import REPORT, SUMMARY, write_whole
+from railcab.reading.errors import InputError
+from railcab.recording.folder import SUMMARY, write_whole
 
 TABLE = "plan.csv"
 
@@ -20,7 +20,7 @@ def check_unused(folder: Path) -> None:
         raise _unwritable(folder, error) from None
 
 
-def write_folder(folder: Path, result: PlanResult, *, report: bool) -> None:
+def write_folder(folder: Path, result: PlanResult) -> None:
     table = columns(result.profile, result.track)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -34,10 +34,6 @@ def write_folder(folder: Path, result: PlanResult, *, report: bool) -> None:
         raise _taken(folder) from None
     except OSError as error:
         raise _unwritable(folder, error) from None
-    if report:
-        from railcab.report.plan import write_plan_report  # Matplotlib is slow to load
-
-        write_plan_report(folder / REPORT, result)
 
 
 def _taken(folder: Path) -> InputError:

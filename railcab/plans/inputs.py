@@ -4,17 +4,17 @@ import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from railcab.errors import InputError
 from railcab.formats import read_stock, read_track
 from railcab.formats.stock_spec import MAX_SPEED
 from railcab.formats.track_spec import MAX_METRES
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.quantities import Range
 from railcab.reading.tables import AS_FOUND, Layout
-from railcab_core.cab import CAB_TYPES
-from railcab_core.stock import Stock
-from railcab_core.track import Track
-from railcab_core.train import TRAIN_TYPES, cab_stock
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import TRAIN_TYPES, cab_stock
 
 Source = str | os.PathLike[str]
 Quantity = float | str

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from control_room.planning import Plan, Trip, trade_off
 from railcab.plans.table import KWH, by_mode, columns, halts
-from railcab_core.stock import Stock
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from control_room.planning import Plan
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
 
 KWH = 3.6e6  # J
 ARRIVED = "arrived"  # the mode of the last row, which begins no step

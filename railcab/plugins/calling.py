@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from railcab.reading.hints import show
-from railcab_core.failure import ControllerError
+from railcab_core.onboard.failure import ControllerError
 from railcab_node.controllers import Situation
 
 MAX_CAUSE = 500  # characters

@@ -8,7 +8,7 @@ import math
 import re
 from typing import Any
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 
 def is_controller(candidate: object) -> bool:

@@ -9,10 +9,10 @@ from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 
-from railcab.errors import InputError
 from railcab.plugins.calling import users_code
 from railcab.plugins.classes import is_controller
-from railcab_core.failure import ControllerError
+from railcab.reading.errors import InputError
+from railcab_core.onboard.failure import ControllerError
 
 _SERIAL = itertools.count()
 

@@ -11,13 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from railcab.errors import InputError
 from railcab.plugins.calling import Guarded, users_code
 from railcab.plugins.classes import check_class, class_hash, controller_name, is_controller, method_place
 from railcab.plugins.file import PluginFile, read_plugin
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
-from railcab_core.commissioning import ControllerChoice
-from railcab_core.failure import ControllerError
+from railcab_core.messages.setup import ControllerChoice
+from railcab_core.onboard.failure import ControllerError
 from railcab_node.controllers import CONTROLLERS
 from train_node.controllers import TRAIN_CONTROLLERS
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.parsing import parse_yaml
 from railcab.reading.tree import MAX_DEPTH, Node, from_python

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.text import read_text
 from railcab.reading.tree import MAX_DEPTH, Node
 

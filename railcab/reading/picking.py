@@ -1,6 +1,6 @@
 """Taking values from a tree in another tool's format, which may hold more than we need."""
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.quantities import Range
 from railcab.reading.tree import Node

@@ -5,7 +5,7 @@ import re
 import warnings
 from pathlib import Path
 
-from railcab.errors import InputError, InputWarning
+from railcab.reading.errors import InputError, InputWarning
 from railcab.reading.foreign import identify
 
 MAX_BYTES = 64 * 2**20  # a resolved scenario holds the longest track and the longest trace

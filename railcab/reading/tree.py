@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 MAX_DEPTH = 32
 

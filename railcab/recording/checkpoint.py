@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from railcab.coupler_history import CouplerHistory, Slice
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.folder import CHECKPOINT
+from railcab.world.coupler_history import CouplerHistory, Slice
 
 _LOCK = "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;"
 _CREATE = f"""

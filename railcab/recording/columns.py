@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from railcab.trace import Row
+from railcab.world.trace import Row
 
 Floats = NDArray[np.float64]
 

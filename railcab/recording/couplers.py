@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from railcab.coupler_history import CouplerHistory
 from railcab.recording.columns import Floats, labels, numbers, repeated_text
 from railcab.recording.folder import COUPLERS
 from railcab.recording.reading import reading
+from railcab.world.coupler_history import CouplerHistory
 
 _SCHEMA = pa.schema(
     [

@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.recording.columns import is_text, labels, numbers
 from railcab.recording.reading import open_trace, read_batches, read_summary
-from railcab.spreadsheet import safe_cell
+from railcab.recording.spreadsheet import safe_cell
 
 
 class TraceExport:

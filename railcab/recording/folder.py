@@ -6,7 +6,7 @@ import secrets
 import time
 from pathlib import Path
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 
 FORMAT = 1
 SCENARIO = "scenario.yaml"

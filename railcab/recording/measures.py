@@ -14,7 +14,7 @@ import numpy as np
 from railcab.recording.columns import Floats, as_floats
 from railcab.recording.following import Following, Means
 from railcab.recording.steady import SLOT, Slots, latest
-from railcab.trace import Row
+from railcab.world.trace import Row
 
 # All assumed.
 JERK_WINDOW = 0.5  # s

@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.folder import CHECKPOINT, EVENTS, FORMAT, SCENARIO, SUMMARY, TRACE
 
 READ_ROWS = 32768

@@ -13,18 +13,19 @@ from typing import Any
 
 import pyarrow as pa
 
+from railcab.plugins import active_plugins
 from railcab.recording.checkpoint import CheckpointWriter
 from railcab.recording.columns import SCHEMA, to_batch
 from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.measures import Measures
+from railcab.recording.outcome import Outcome
 from railcab.recording.result import Result
 from railcab.recording.summary import plain, start_measures, summarise
 from railcab.recording.trace_file import TraceFile
-from railcab.runners.outcome import Outcome
 from railcab.scenario import Scenario, dump_scenario
-from railcab.trace import Event, Row, Totals
+from railcab.world.trace import Event, Row, Totals
 
 BATCH_ROWS = 2048  # converted at once: few enough that no tick waits long for it
 CHECKPOINT_PERIOD = 4.0  # s of wall time; a tick waits at most 2.25 of these to be saved
@@ -43,6 +44,7 @@ class Recorder:
 
     def __init__(self, scenario: Scenario, folder: Path | None) -> None:
         self._scenario = scenario
+        self._plugins = active_plugins()
         self._digest = Digest(SCHEMA.names)
         self._measures = start_measures(scenario)
         self._rows: list[Row] = []
@@ -125,6 +127,8 @@ class Recorder:
     ) -> dict[str, Any]:
         if self._rows:
             self._convert()
+        if plugins := self._plugins.describe():
+            outcome = replace(outcome, figures={**outcome.figures, "plugins": plugins})
         return summarise(self._scenario, totals, outcome, mode, self._digest.hex(), measures)
 
     def _checkpoint(self) -> None:

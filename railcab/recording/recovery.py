@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.checkpoint import Checkpoint, delete_checkpoint, open_checkpoint
 from railcab.recording.columns import SCHEMA, to_rows
 from railcab.recording.couplers import write_couplers

@@ -13,9 +13,9 @@ from railcab.recording.verdict import judge
 from railcab.scenario.files import reading_notes
 
 if TYPE_CHECKING:
-    from railcab.runners.outcome import Outcome
+    from railcab.recording.outcome import Outcome
     from railcab.scenario import Scenario
-    from railcab.trace import Totals
+    from railcab.world.trace import Totals
 
 
 def start_measures(scenario: Scenario) -> Measures:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from railcab_core.failure import CONTROLLER_FAILED
+from railcab_core.onboard.failure import CONTROLLER_FAILED
 
 if TYPE_CHECKING:
-    from railcab.runners.outcome import Outcome
+    from railcab.recording.outcome import Outcome
     from railcab.scenario import Scenario
     from railcab.scenario.model import Expect
-    from railcab.trace import RunWarning, Totals, Trip
+    from railcab.world.trace import RunWarning, Totals, Trip
 
 BROKEN = "broken"
 MISSING = "expectation"  # the kind of failure in which something that was expected did not happen
@@ -54,7 +54,7 @@ def judge(scenario: Scenario, totals: Totals, outcome: Outcome) -> Judgement:
         failures.append(Failure(BROKEN, f"The run broke {progress}: {outcome.broken.rstrip('.')}."))
     whole = not failures
     warnings = totals.warnings + (totals.closing_warnings if whole else [])
-    failures += [Failure(CONTROLLER_FAILED, text) for text in outcome.failures]
+    failures += [Failure(CONTROLLER_FAILED, text) for text in totals.failed_controllers]
     missed = [
         *_safety(expect, totals),
         *_largest_gap(expect, totals, warnings),

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.digest import Digest
 from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE
 from railcab.recording.reading import open_trace, read_batches, read_summary

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.folder import write_whole
 
 

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.recording.columns import Floats, is_text, labels, numbers
 from railcab.report.charts import COLOURS
 from railcab.scenario import Fault, Scenario, load_scenario
 from railcab.scenario.controller import plugins_unchecked
 from railcab.scenario.events import StatorFault
 from railcab.world.script import describe
-from railcab_core.cab import CabType
-from railcab_core.network import Way, routes
-from railcab_core.shape import Line, drawing, track_shape
-from railcab_core.track import MAIN
+from railcab_core.track.layout import MAIN
+from railcab_core.track.network import Way, routes
+from railcab_core.track.shape import Line, drawing, track_shape
+from railcab_core.vehicles.sheet import CabType
 
 MAX_FRAMES = 1500
 MAX_SAMPLES = 24_000  # frames times vehicles

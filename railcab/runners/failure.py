@@ -2,10 +2,6 @@
 
 import traceback
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from railcab.trace import Event
 
 BROKER_LOST = 3  # exit status of a node process whose connection failed ...
 BAD_PLUGIN = 2  # ... or that could not load a plug-in ...
@@ -14,11 +10,6 @@ NO_SETUP = 4  # ... or whose requests for a setup the world never answered
 
 class NodeError(Exception):
     """A node raised, died or cannot be understood. The text names it."""
-
-
-def controller_reason(event: "Event") -> str:
-    """A vehicle's note that its controller has failed, as a reason for the verdict."""
-    return f"At {event.t:g} s, {event.source} began {event.text.rstrip('.')}."
 
 
 def describe_failure(error: BaseException) -> str:

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from railcab.nodes import Host
+from railcab.recording.outcome import Outcome
 from railcab.runners.failure import NodeError, describe_failure
+from railcab.runners.host import Host
 from railcab.runners.interrupt import deferred_interrupt
-from railcab.runners.outcome import Outcome
-from railcab.trace import Event, Row
 from railcab.world import World
+from railcab.world.trace import Event, Row
 
 COLLECTION_THRESHOLD = 50_000  # objects
 

@@ -11,12 +11,12 @@ from typing import Any
 from railcab.bus.address import Address
 from railcab.bus.connection import CONNECTED, BrokerError, Connection
 from railcab.bus.topics import Topics
-from railcab.errors import InputError
 from railcab.plugins import Plugins
 from railcab.plugins.file import PluginFile
+from railcab.reading.errors import InputError
 from railcab.runners.failure import BAD_PLUGIN, BROKER_LOST, NO_SETUP, NodeError
-from railcab.runners.shell import Shell, last_will
-from railcab.runners.startup import CALL_PERIOD
+from railcab.runners.processes.node_client import NodeClient, last_will
+from railcab.runners.processes.startup import CALL_PERIOD
 
 _PATIENCE = 60.0  # s; the world has reached this broker already, so a slow answer means a busy machine
 _CALLS = 40  # answered in vain before a node gives up; a world that hears it gives up sooner, and knows more
@@ -34,17 +34,17 @@ def serve_node(address: Address, run: str, name: str, *others: str) -> None:
         for topic in topics.for_node(node):
             readers.setdefault(topic, []).append(node)
     with closing(Connection(address, list(readers), last_will(topics, name), _PATIENCE)) as bus:
-        shells = {node: Shell(bus, topics, node, patient=False) for node in (name, *others)}
-        readers[CONNECTED] = list(shells)
+        clients = {node: NodeClient(bus, topics, node, patient=False) for node in (name, *others)}
+        readers[CONNECTED] = list(clients)
         calls, last_call, world = 0, 0.0, topics.world
-        while not shells[name].over:
+        while not clients[name].over:
             for message in bus.receive(60.0):
                 if message[0] == world and time.monotonic() - last_call > CALL_PERIOD / 2:
                     calls, last_call = calls + 1, time.monotonic()  # calls that queued up count as one
-                    if calls > _CALLS and any(shell.host is None for shell in shells.values()):
+                    if calls > _CALLS and any(client.host is None for client in clients.values()):
                         raise NodeError(f"node {name} was given no setup")
                 for node in readers[message[0]]:
-                    shells[node].handle([message])
+                    clients[node].handle([message])
 
 
 def _end_with_parent() -> None:
@@ -78,7 +78,7 @@ def main() -> int:
 def _serve(orders: dict[str, Any]) -> int:
     address, run, name = Address(**orders["address"]), orders["run"], orders["name"]
     if orders.get("live"):
-        from railcab.runners.live_node import Page, serve_live
+        from railcab.runners.realtime.live_node import Page, serve_live
 
         page = Page("127.0.0.1", orders["port"], lambda url: _reply(url=url)) if "port" in orders else None
         try:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import suggest
 
 _FOLDER = Path(__file__).with_name("builtin")

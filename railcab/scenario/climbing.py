@@ -10,10 +10,11 @@ import numpy as np
 
 from railcab.reading.schema import Problem
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.network import Network, Way
-from railcab_core.stock import Stock
-from railcab_core.track import MAIN, Track
-from railcab_core.train import cab_stock
+from railcab_core.track.integral import TrackIntegral
+from railcab_core.track.layout import MAIN, Track
+from railcab_core.track.network import Network, Way
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import cab_stock
 
 HEAD = 0.01  # m over which the gradient acts on a train that feels it at its head
 
@@ -96,21 +97,14 @@ def _too_steep(vehicle: Vehicle, track: Track, position: float, wind: float) -> 
     if weight * grades.max() + resistance < thrust:
         return None
     joints = np.concatenate(([0.0], np.cumsum([s.length for s in segments])))
-    heights = np.concatenate(([0.0], np.cumsum(np.diff(joints) * grades)))
-
-    def height(x: np.ndarray) -> np.ndarray:
-        if track.loop:
-            laps, x = np.divmod(x, joints[-1])
-            return np.asarray(np.interp(x, joints, heights) + laps * heights[-1])
-        return np.asarray(np.interp(x, joints, heights) + np.minimum(x, 0.0) * grades[0])
-
+    rise = TrackIntegral(track, grades)
     start = 0.0 if track.loop else position
     # The load changes its trend where either end of the vehicle passes a joint.
     places = np.concatenate(([start], joints, joints + sum(length for _, length in parts)))
     places = np.unique(places % track.length if track.loop else np.clip(places, start, track.length))
     load, front = np.zeros(len(places)), places
     for mass, length in parts:
-        load += mass * stock.gravity * (height(front) - height(front - length)) / length
+        load += mass * stock.gravity * rise.under(front, length) / length
         front = front - length
     worst = int(np.argmax(load >= load.max() - 1e-8 * weight))  # the first of equals
     needed = float(load[worst]) + resistance

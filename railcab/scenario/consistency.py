@@ -23,11 +23,11 @@ from railcab.scenario.events import (
 )
 from railcab.scenario.routes import check_routes
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.consist import REAR
-from railcab_core.network import Network
-from railcab_core.radio import CONTROL_ROOM, TRACK
-from railcab_core.track import MAIN, Track
-from railcab_core.traffic import Traffic
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
+from railcab_core.safety.traffic import Traffic
+from railcab_core.track.layout import MAIN, Track
+from railcab_core.track.network import Network
+from railcab_core.vehicles.consist import REAR
 
 _TOUCHING = 1e-9  # m; a gap that is only rounding error
 

@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from railcab.reading.hints import show
 from railcab.reading.schema import Model, Problem, quantity, whole
 from railcab.scenario.fields import Share, TopSpeed, overlay
-from railcab_core.consist import Car, Consist, Coupler
-from railcab_core.heavy_haul import ZHANG_ZHUAN
-from railcab_core.train import HAUL_EFFICIENCY, HAUL_SPEED
+from railcab_core.vehicles.consist import Car, Consist, Coupler
+from railcab_core.vehicles.heavy_haul import ZHANG_ZHUAN
+from railcab_core.vehicles.trains import HAUL_EFFICIENCY, HAUL_SPEED
 
 MAX_CARS = 1000
 LEAST_BRAKING = 0.05  # m/s²

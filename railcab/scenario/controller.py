@@ -12,8 +12,8 @@ from railcab.plugins import active_plugins
 from railcab.plugins.classes import parameters
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem, check_keys, choose, quantity, whole
-from railcab_core.commissioning import ControllerChoice
-from railcab_core.consist import Consist
+from railcab_core.messages.setup import ControllerChoice
+from railcab_core.vehicles.consist import Consist
 from railcab_node.controllers import CONTROLLERS
 from train_node.controllers import TRAIN_CONTROLLERS
 from train_node.heavy_haul.parameters import OpenLoop, Unsuitable

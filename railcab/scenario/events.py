@@ -10,9 +10,9 @@ from railcab.reading.schema import Model, Problem, Text, choose, one_of, quantit
 from railcab.scenario.fields import Distance, Duration, Latency, Share, Speed, Time
 from railcab.scenario.radio_trace import RadioTrace
 from railcab.scenario.speed_trace import SpeedTrace
-from railcab_core.plant import Journey
-from railcab_core.speed_profile import Braking, Recording, Sine
-from railcab_core.track import Track
+from railcab_core.messages.plant import Journey
+from railcab_core.messages.speed_profile import Braking, Recording, Sine
+from railcab_core.track.layout import Track
 
 Sensor = Literal["radar", "infrared", "ultrasonic", "encoder"]
 SensorMode = Literal["dead", "stuck", "bias"]

@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from railcab.errors import InputError
 from railcab.formats import read_stock, read_track
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.overrides import Overrides, override, parse_overrides
 from railcab.reading.parsing import read_tree

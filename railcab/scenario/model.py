@@ -15,9 +15,9 @@ from railcab.scenario.modems import Modems
 from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.commissioning import Safety
-from railcab_core.radio import CONTROL_ROOM, TRACK
-from railcab_core.train import MAX_WIND
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.setup import Safety
+from railcab_core.vehicles.trains import MAX_WIND
 
 MAX_CAB_STEP = 0.1  # s
 VERSION = 1

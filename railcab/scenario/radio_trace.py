@@ -7,7 +7,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.quantities import Range
 from railcab.reading.schema import Model, Text
 from railcab.reading.tables import AS_FOUND, MAX_ROWS, Column, Layout, Table, read_table

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.network import Network
-from railcab_core.track import MAIN, Track
+from railcab_core.track.layout import MAIN, Track
+from railcab_core.track.network import Network
 
 
 def check_routes(vehicles: Sequence[Vehicle], track: Track) -> None:

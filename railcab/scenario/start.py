@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from railcab.reading.schema import Problem
 from railcab.scenario.consistency import neighbours
 from railcab.scenario.vehicles import Vehicle
-from railcab_core.commissioning import Placement
-from railcab_core.network import Junction, Network, has_junctions, routes
-from railcab_core.route import Route
-from railcab_core.safety.grip import Grip
+from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
 from railcab_core.safety.supervisor import MARGIN
-from railcab_core.track import Track
-from railcab_core.traffic import Traffic
+from railcab_core.safety.traffic import Traffic
+from railcab_core.track.layout import Track
+from railcab_core.track.network import Junction, Network, has_junctions, routes
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
 
 LEAST_BRAKING = 0.01  # m/s²
 _WAY_OUT = "or use `safety: none`."
@@ -78,7 +78,7 @@ def _check_tail(vehicle: Placement, network: Network, index: int) -> None:
 
 def _check_alone(vehicle: Placement, route: Route, step: float, index: int) -> None:
     name = f"{vehicle.name!r} at {vehicle.speed:g} m/s"
-    if Grip(vehicle.type, route).sure_anywhere < LEAST_BRAKING:
+    if BrakingBounds(vehicle.type, route).sure_anywhere < LEAST_BRAKING:
         raise Problem(
             f"the brake of {vehicle.name!r} cannot hold it on this track's descent of "
             f"{-100 * route.steepest_descent:.3g} %. Raise its brake_deceleration, or ease the gradient.",

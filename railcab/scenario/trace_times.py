@@ -3,7 +3,7 @@
 from itertools import pairwise
 from statistics import median
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.quantities import UNITS, Range
 from railcab.reading.tables import Column, Table
 from railcab.reading.tables.columns import DAYS, ask_for_unit

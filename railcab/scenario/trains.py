@@ -10,8 +10,8 @@ from railcab.formats.stock_spec import StockSpec
 from railcab.reading.schema import Model, Problem, Text, quantity
 from railcab.scenario.consists import ConsistSpec, consist_sheet
 from railcab.scenario.fields import overlay
-from railcab_core.stock import Stock
-from railcab_core.train import TRAIN_TYPES, TrainType, long_train
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import TRAIN_TYPES, TrainType, long_train
 
 OWN_TRAIN = "train"  # the name of a type that the user describes in full
 BRAKING = 0.9  # m/s², its emergency deceleration; assumed

@@ -13,13 +13,14 @@ from railcab.reading.schema import Model, Problem, Text, choose, quantity
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.fields import Distance, Speed, TopSpeed, overlay
 from railcab.scenario.trains import OWN_TRAIN, Mismatch, TrainSpec
-from railcab_core.cab import CAB_TYPES, CabType, RangeSensor
-from railcab_core.commissioning import ControllerChoice, Placement
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.setup import ControllerChoice
 from railcab_core.safety.promises import SHORTEST_HORIZON, default_horizon
-from railcab_core.stock import Stock
-from railcab_core.track import MAIN
-from railcab_core.train import TRAIN_TYPES, TrainType
+from railcab_core.track.layout import MAIN
+from railcab_core.track.placement import Placement
+from railcab_core.vehicles.sheet import CAB_TYPES, CabType, RangeSensor
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import TRAIN_TYPES, TrainType
 from railcab_node.cruise import gentle_stock
 from train_node.controllers import DEFAULT_CONTROLLER as DEFAULT_TRAIN_CONTROLLER
 

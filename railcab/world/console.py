@@ -6,7 +6,7 @@ asks for the book itself, because in real time the world cannot tell that its pr
 
 from dataclasses import replace
 
-from railcab_core.plant import Inputs, OperatorAction, OrderBook, Outputs
+from railcab_core.messages.plant import Inputs, OperatorAction, OrderBook, Outputs
 
 
 class Console:

@@ -5,7 +5,7 @@ from collections import deque
 from typing import TypeVar
 
 from railcab.scenario import Fault, Scenario, ScenarioEvent
-from railcab.trace import Event
+from railcab.world.trace import Event
 
 SomeFault = TypeVar("SomeFault", bound=Fault)
 

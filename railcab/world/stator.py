@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from railcab_core.commissioning import Site
-from railcab_core.motor import SECTION_RESISTANCE
-from railcab_core.plant import Feed
-from railcab_core.route import Route
-from railcab_core.track import SECTION_LENGTH
+from railcab_core.messages.plant import Feed
+from railcab_core.messages.setup import Site
+from railcab_core.track.layout import SECTION_LENGTH
+from railcab_core.track.route import Route
+from railcab_core.vehicles.motor import SECTION_RESISTANCE
 
 HOLD_TIME: Final = 0.5  # s for which the inverters carry on without word from the track controller; assumed
 

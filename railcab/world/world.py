@@ -21,26 +21,27 @@ from railcab.scenario import (
     SpuriousBrake,
     StatorFault,
 )
-from railcab.trace import Event, Row, RunWarning, Totals
-from railcab.world.body import Body
-from railcab.world.channel import Channel
-from railcab.world.commissioning import build_body, commission, survey
 from railcab.world.console import Console
-from railcab.world.energy import balance
-from railcab.world.instruments import Instruments
-from railcab.world.junctions import DeadlockMonitor, Interlocking, on_their_lines
-from railcab.world.long_train_body import LongTrainBody
-from railcab.world.monitors import VIOLATIONS, MasterMonitor, VehicleMonitor
-from railcab.world.progress.monitor import ProgressMonitor
+from railcab.world.monitors.deadlock import DeadlockMonitor, Interlocking, on_their_lines
+from railcab.world.monitors.progress.monitor import ProgressMonitor
+from railcab.world.monitors.violations import VIOLATIONS, MasterMonitor, VehicleMonitor
+from railcab.world.monitors.whereabouts import OnANetwork, OnOneLine, Whereabouts
+from railcab.world.radio.channel import Channel
 from railcab.world.script import Script, describe
+from railcab.world.sensors import Sensors
+from railcab.world.setups import build_body, commission, survey
 from railcab.world.stator import Stator
-from railcab.world.whereabouts import OnANetwork, OnOneLine, Whereabouts
-from railcab_core.commissioning import VehicleSetup
-from railcab_core.consist import REAR
-from railcab_core.network import Network, has_junctions, routes
-from railcab_core.plant import Inputs, OperatorAction, Outputs
-from railcab_core.radio import CONTROL_ROOM, TRACK, Beacon, ProfileRequest
-from railcab_core.route import Route
+from railcab.world.trace import Event, Row, RunWarning, Totals
+from railcab.world.vehicles.body import Body
+from railcab.world.vehicles.energy import balance
+from railcab.world.vehicles.long_train_body import LongTrainBody
+from railcab_core.messages.plant import Inputs, OperatorAction, Outputs
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK, Beacon, ProfileRequest
+from railcab_core.messages.setup import VehicleSetup
+from railcab_core.onboard.failure import CONTROLLER_FAILED
+from railcab_core.track.network import Network, has_junctions, routes
+from railcab_core.track.route import Route
+from railcab_core.vehicles.consist import REAR
 
 
 class World:
@@ -58,9 +59,7 @@ class World:
         ways = routes(site.track, fleet)
         self.bodies = {v.id: build_body(scenario, v, cabs[v.id], ways[v.id]) for v in scenario.vehicles}
         self._long_trains = [body for body in self.bodies.values() if isinstance(body, LongTrainBody)]
-        self._instruments = {
-            name: Instruments(body, body.route, scenario.seed) for name, body in self.bodies.items()
-        }
+        self._sensors = {name: Sensors(body, body.route, scenario.seed) for name, body in self.bodies.items()}
         network = Network(site.track, fleet) if has_junctions(fleet) else None
         self._whereabouts: Whereabouts = (
             OnOneLine(site.track, self.bodies, site.step)
@@ -79,6 +78,7 @@ class World:
         self._console = Console()
         self._events: list[Event] = []
         self.warnings: list[RunWarning] = []  # so far, oldest first
+        self.failed_controllers: dict[str, str] = {}  # by vehicle: its first failure, in words
         self._findings: Counter[str] = Counter()
         self._boots = dict.fromkeys(self.setups, 0)
         self._crashed: set[str] = set()
@@ -111,9 +111,9 @@ class World:
             self._apply_faults()
         arrivals = self._channel.deliver(tick, self._crashed)
         inputs = {name: Inputs(tick, boot, arrivals.get(name) or []) for name, boot in self._boots.items()}
-        for name, instruments in self._instruments.items():
+        for name, sensors in self._sensors.items():
             ahead = self.bodies[name].ahead
-            inputs[name].readings = instruments.read(t, ahead.speed if ahead else 0.0)
+            inputs[name].readings = sensors.read(t, ahead.speed if ahead else 0.0)
         inputs[TRACK].locks = self._interlocking.locks
         if CONTROL_ROOM not in self._crashed:
             self._console.give(inputs[CONTROL_ROOM])
@@ -162,6 +162,7 @@ class World:
             couplers={train.name: train.history for train in self._long_trains},
             max_gap=self._progress.convoys.max_gap,
             trips=self._progress.timetable.trips,
+            failed_controllers=list(self.failed_controllers.values()),
             warnings=list(self.warnings),
             closing_warnings=self._progress.conclude(self.t),
         )
@@ -210,6 +211,8 @@ class World:
                     self._progress.fleet[name].plan_requested = message.tick
         for note in outputs.notes:
             self._events.append(Event(t, name, note.kind, note.text))
+            if note.kind == CONTROLLER_FAILED:
+                self.failed_controllers.setdefault(name, f"At {t:g} s, {name} began {note.text.rstrip('.')}.")
 
     def _operate(self, event: ScenarioEvent) -> None:
         if isinstance(event, SetSpeed):
@@ -225,7 +228,7 @@ class World:
             if event.vehicle is None:
                 self._console.enter(OperatorAction(event.do, tick=self.tick))
             else:
-                panel = self._instruments[event.vehicle]
+                panel = self._sensors[event.vehicle]
                 panel.stop, panel.stop_stamp = isinstance(event, EmergencyStop), self.tick
 
     def _apply_faults(self) -> None:
@@ -234,7 +237,7 @@ class World:
         for name, body in self.bodies.items():
             body.drive_fault = any(fault.vehicle == name for fault in faults(DriveFault))
             body.spurious_brake = any(fault.vehicle == name for fault in faults(SpuriousBrake))
-            self._instruments[name].set_faults(faults(SensorFault))
+            self._sensors[name].set_faults(faults(SensorFault))
         self.stator.set_dead([(fault.start, fault.end) for fault in faults(StatorFault)])
         crashed = {fault.node for fault in faults(NodeCrash)}
         for name in self._crashed - crashed:

@@ -10,8 +10,8 @@ A source that fails is not believed until it has passed for a while.
 import math
 from typing import Final
 
-from railcab_core.cab import RangeSensor
-from railcab_core.commissioning import Site
+from railcab_core.messages.setup import Site
+from railcab_core.vehicles.sheet import RangeSensor
 
 SUSPICION: Final = 1.0  # s; assumed
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Final
 
-from railcab_core.cab import CabType
-from railcab_core.radio import Promise
-from railcab_core.safety.grip import Grip
+from railcab_core.messages.radio import Promise
+from railcab_core.safety.braking_bounds import BrakingBounds
+from railcab_core.vehicles.sheet import CabType
 
 # All assumed.
 CLIMB_MARGIN: Final = 0.015  # m/s² by which a promise exceeds what the steepest climb does unasked
@@ -20,17 +20,17 @@ def default_horizon(cab: CabType) -> float:
     return max(SHORTEST_HORIZON, HORIZON_SHARE * cab.max_speed / cab.brake_deceleration)
 
 
-def grade(cab: CabType, grip: Grip, place: int, count: int) -> float | None:
+def grade(cab: CabType, braking_bounds: BrakingBounds, place: int, count: int) -> float | None:
     """What the cab at `place` (0 is the front) of `count` should promise; None if no promise would help.
 
     A follower needs a gap of about (speed error)²/(2·Δb), and the speed error grows with √b. Equal steps in
     1/√b, up to the full braking of the last cab, therefore give about equal gaps.
     """
     steps = min(count, MOST_GRADED) - 1
-    softest = max(cab.promise_share * cab.brake_deceleration, grip.natural_anywhere + CLIMB_MARGIN)
-    if place >= steps or softest >= grip.sure_anywhere:
+    softest = max(cab.promise_share * cab.brake_deceleration, braking_bounds.natural_anywhere + CLIMB_MARGIN)
+    if place >= steps or softest >= braking_bounds.sure_anywhere:
         return None
-    root = softest**-0.5 + (grip.sure_anywhere**-0.5 - softest**-0.5) * place / steps
+    root = softest**-0.5 + (braking_bounds.sure_anywhere**-0.5 - softest**-0.5) * place / steps
     return float(math.ceil(100.0 / (root * root) - 1e-6)) / 100.0  # hundredths survive any encoding
 
 

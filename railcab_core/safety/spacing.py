@@ -7,16 +7,16 @@ the bounds and the truth.
 import math
 from typing import Final
 
-from railcab_core.cab import RangeSensor
-from railcab_core.commissioning import Site
-from railcab_core.odometry import Odometry
-from railcab_core.radio import Source
-from railcab_core.route import Route
+from railcab_core.messages.radio import Source
+from railcab_core.messages.setup import Site
+from railcab_core.onboard.odometry import Odometry
 from railcab_core.safety.braking import closure
-from railcab_core.safety.grip import Grip
-from railcab_core.safety.lookout import Lookout
+from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.supervisor import MARGIN
-from railcab_core.track import REFERENCE_SPACING
+from railcab_core.safety.vehicle_ahead import VehicleAhead
+from railcab_core.track.layout import REFERENCE_SPACING
+from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import RangeSensor
 
 # All assumed, and chosen so that the supervisor is idle in steady running.
 JITTER: Final = 0.15  # m/s² by which commands wander round a steady speed
@@ -34,24 +34,24 @@ class Spacing:
     def __init__(self, site: Site, route: Route, own: Odometry) -> None:
         self._site = site
         self._own = own
-        self._grip = Grip(own.cab, route)
-        self._their_grip: tuple[Lookout, Grip] | None = None
+        self._braking_bounds = BrakingBounds(own.cab, route)
+        self._their_braking: tuple[VehicleAhead, BrakingBounds] | None = None
         self._tick = 0
         self.gap = 0.0  # to hold at the speed of the vehicle ahead
         self.closing_time = 0.0  # more gap for each m/s of closing speed
 
     def update(
-        self, tick: int, lookout: Lookout, speed: float, grade: float | None, horizon: float | None
+        self, tick: int, vehicle_ahead: VehicleAhead, speed: float, grade: float | None, horizon: float | None
     ) -> None:
         """`speed` is that of the vehicle ahead. We mean to promise `grade` for `horizon`, or as long as it does."""
-        site, own, bounds = self._site, self._own, lookout.bounds
-        if self._their_grip is None or self._their_grip[0] is not lookout:
-            self._their_grip = lookout, Grip(lookout.ahead.type, lookout.way)
-        ours, theirs = self._grip, self._their_grip[1]
+        site, own, bounds = self._site, self._own, vehicle_ahead.bounds
+        if self._their_braking is None or self._their_braking[0] is not vehicle_ahead:
+            self._their_braking = vehicle_ahead, BrakingBounds(vehicle_ahead.ahead.type, vehicle_ahead.way)
+        ours, theirs = self._braking_bounds, self._their_braking[1]
         reach = speed * PREVIEW + speed * speed / (2.0 * ours.sure_anywhere)
         ours.cover(own.position, own.position + reach + speed * (horizon or 0.0))
-        here = own.position - lookout.lap
-        theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + lookout.ahead.type.length)
+        here = own.position - vehicle_ahead.lap
+        theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + vehicle_ahead.ahead.type.length)
         silence = max(0.0, (tick - bounds.renewed) * site.step - site.radio_period)
         promised, braking = 0.0, theirs.worst
         if bounds.promises:
@@ -64,7 +64,7 @@ class Spacing:
             phases.insert(1, ((promised if horizon is None else horizon) + site.step, -grade))
         gap = math.inf
         speed_error = 0.0
-        for nearest, furthest, gap_error, error in self._sources(lookout, speed, braking):
+        for nearest, furthest, gap_error, error in self._sources(vehicle_ahead, speed, braking):
             needed = closure(speed * (1.0 + own.drift), phases, max(0.0, speed - error), ahead)
             needed = max(nearest, needed + gap_error + MARGIN + TRACKING)
             if needed < min(gap, furthest):
@@ -80,13 +80,13 @@ class Spacing:
     def speed_on_sight(self, clear: float) -> float:
         """The speed to drive at when all that is known is that `clear` metres are free."""
         own = self._own
-        self._grip.cover(own.position, own.position + clear)
-        braking = self._grip.sure / CAUTION
+        self._braking_bounds.cover(own.position, own.position + clear)
+        braking = self._braking_bounds.sure / CAUTION
         reaction = braking * (own.cab.actuator_delay + self._site.step + HORIZON_ALLOWANCE)
         return math.sqrt(reaction * reaction + 2.0 * braking * max(0.0, clear - 0.5)) - reaction
 
     def _sources(
-        self, lookout: Lookout, speed: float, braking: float
+        self, vehicle_ahead: VehicleAhead, speed: float, braking: float
     ) -> list[tuple[float, float, float, float]]:
         """For each working source: its range, and how far its bounds may lie below the gap and the speed."""
         site, own, cab = self._site, self._own, self._own.cab
@@ -98,14 +98,14 @@ class Spacing:
             ("radar", cab.radar),
         )
         radio = math.inf
-        if lookout.beacon is not None:
+        if vehicle_ahead.beacon is not None:
             radio = 2.0 * drift + braking * (
                 site.radio_delay + site.step + (1 + LOST_BEACONS) * site.radio_period
             )
             spread = 2.0 * (cab.reference_error + own.drift * REFERENCE_SPACING)
             sources.append((0.0, math.inf, 3.0 * spread + radio * site.radio_period, radio))
         for name, sensor in sensors:
-            if lookout.working(name, sensor):
+            if vehicle_ahead.working(name, sensor):
                 period = math.ceil(sensor.period / site.step - 1e-9) * site.step
                 error = sensor.error_at(min(self.gap, sensor.max_range))
                 lag = 2.0 * math.sqrt(1.3 * error * braking)

@@ -2,29 +2,34 @@
 
 import math
 
-from railcab_core.commissioning import Placement
-from railcab_core.route import Route
 from railcab_core.safety.braking import Phases, closure, stopping_distance, top_speed
-from railcab_core.safety.grip import SPEED_TOLERANCE, Grip
+from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, BrakingBounds
 from railcab_core.safety.supervisor import MARGIN
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
 
 
-def _grip(route: Route, step: float, vehicle: Placement) -> Grip:
-    grip, speed = Grip(vehicle.type, route), vehicle.speed
-    reach = speed * (vehicle.type.actuator_delay + step) + speed * speed / (2.0 * grip.sure_anywhere)
-    grip.cover(vehicle.position, vehicle.position + reach)
-    return grip
+def _braking_bounds(route: Route, step: float, vehicle: Placement) -> BrakingBounds:
+    braking_bounds, speed = BrakingBounds(vehicle.type, route), vehicle.speed
+    reach = speed * (vehicle.type.actuator_delay + step) + speed * speed / (
+        2.0 * braking_bounds.sure_anywhere
+    )
+    braking_bounds.cover(vehicle.position, vehicle.position + reach)
+    return braking_bounds
 
 
 def _first_stop(route: Route, step: float, vehicle: Placement) -> Phases:
-    return [(vehicle.type.actuator_delay + step, 0.0), (math.inf, -_grip(route, step, vehicle).sure)]
+    return [
+        (vehicle.type.actuator_delay + step, 0.0),
+        (math.inf, -_braking_bounds(route, step, vehicle).sure),
+    ]
 
 
 def starting_gap(
     route: Route, step: float, behind: Placement, ahead: Placement, way: Route | None = None
 ) -> float:
     """The least gap at which `behind` may start. `way` is the route of `ahead`, if that differs."""
-    worst = [(math.inf, -_grip(way or route, step, ahead).worst)]
+    worst = [(math.inf, -_braking_bounds(way or route, step, ahead).worst)]
     return closure(behind.speed, _first_stop(route, step, behind), ahead.speed, worst) + MARGIN
 
 

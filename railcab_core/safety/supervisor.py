@@ -10,15 +10,15 @@ import math
 from collections import deque
 from typing import Final
 
-from railcab_core.commissioning import Site
-from railcab_core.odometry import Odometry
-from railcab_core.plant import FULL_BRAKE
-from railcab_core.radio import Promise
-from railcab_core.route import Route
-from railcab_core.safety.bounds import AheadBounds
+from railcab_core.messages.plant import FULL_BRAKE
+from railcab_core.messages.radio import Promise
+from railcab_core.messages.setup import Site
+from railcab_core.onboard.odometry import Odometry
+from railcab_core.safety.ahead_bounds import AheadBounds
 from railcab_core.safety.braking import closure, stopping_distance, top_speed, travel
-from railcab_core.safety.grip import SPEED_TOLERANCE, Grip
+from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, BrakingBounds
 from railcab_core.safety.promises import covers, hardest_stop, merge
+from railcab_core.track.route import Route
 
 MARGIN: Final = 0.02  # m that are left when everything goes as badly as it may
 BISECTIONS: Final = 6
@@ -43,7 +43,7 @@ class Supervisor:
         self._obstacles: list[tuple[float, float, list[tuple[float, float]], float]] = []
         self._limits: list[tuple[float, float]] = []
         self._room = math.inf
-        self.grip = Grip(own.cab, route)
+        self.braking_bounds = BrakingBounds(own.cab, route)
         self._buffer = math.inf if route.loop else route.length
         self.promises: tuple[Promise, ...] = ()
         self.announced: Promise | None = None  # fit to be sent: the watchdog has it too
@@ -51,7 +51,7 @@ class Supervisor:
     def prepare(self, tick: int, held: tuple[Promise, ...]) -> None:
         """`held` are the promises that the watchdog holds."""
         if self._tick < 0:  # after a restart, anything may be under way
-            unknown = (0.0, 0.0) if tick == 0 else (self.grip.surge_anywhere, math.inf)
+            unknown = (0.0, 0.0) if tick == 0 else (self.braking_bounds.most_acceleration_anywhere, math.inf)
             self._under_way.extend([unknown] * (self._whole + 1))
         elif tick > self._tick + 1:  # the watchdog stands in for ticks that were missed
             self._under_way.extend([(0.0, 0.0)] * min(tick - self._tick - 1, self._whole + 1))
@@ -79,22 +79,22 @@ class Supervisor:
     @property
     def sure(self) -> float:
         """The least that the full brake gives while this tick's command acts. Call `survey` first, if located."""
-        return self.grip.sure if self._own.valid else self.grip.sure_anywhere
+        return self.braking_bounds.sure if self._own.valid else self.braking_bounds.sure_anywhere
 
     def survey(self, ahead: list[AheadBounds], authority: float, horizon: int) -> None:
         """Work out what must be stopped short of. Promises up to tick `horizon` can then be tested."""
-        own, grip, step = self._own, self.grip, self._step
+        own, braking_bounds, step = self._own, self.braking_bounds, self._step
         run, speed, duration = 0.0, own.speed * (1.0 + own.drift), self._rest
         for acceleration, _ in self._under_way:
             distance, speed = travel(speed, acceleration, duration)
             run, duration = run + distance, step
         self._speed = speed
         front = own.position + own.position_error + run
-        peak = speed + grip.surge_anywhere * step
+        peak = speed + braking_bounds.most_acceleration_anywhere * step
         self.reach = front + peak * step
         soft = max(horizon, self.promises[-1].until if self.promises else 0) - self._tick
-        end = front + peak * max(soft, 1) * step + peak * peak / (2.0 * grip.sure_anywhere)
-        grip.cover(own.position - own.position_error, end)
+        end = front + peak * max(soft, 1) * step + peak * peak / (2.0 * braking_bounds.sure_anywhere)
+        braking_bounds.cover(own.position - own.position_error, end)
         authority = min(authority, self._buffer)
         self._room = authority - front - MARGIN if authority < end + MARGIN else math.inf
         rear = own.position - own.position_error - own.cab.length
@@ -118,7 +118,7 @@ class Supervisor:
             return fallback
         if self._safe(ceiling, self.promises):
             return ceiling
-        low, high = max(fallback, -self.grip.sure), ceiling
+        low, high = max(fallback, -self.braking_bounds.sure), ceiling
         if not self._safe(low, self.promises):
             return fallback
         for _ in range(BISECTIONS):
@@ -151,7 +151,7 @@ class Supervisor:
     def _safe(self, ceiling: float, promises: tuple[Promise, ...]) -> bool:
         if not self._obstacles and not self._limits and self._room == math.inf:
             return True
-        sure, speed = self.grip.sure, self._speed
+        sure, speed = self.braking_bounds.sure, self._speed
         phases = hardest_stop(promises, self._tick + self._whole, self._step, sure)
         phases.insert(0, (self._step, max(ceiling, -sure)))
         for room, ahead_speed, ahead_phases, short in self._obstacles:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from railcab_core.consist import Consist
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.vehicles.consist import Consist
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]

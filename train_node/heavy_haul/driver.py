@@ -6,8 +6,8 @@ import numpy as np
 import scipy.linalg  # noqa: F401  # its own BLAS must be loaded before the thread pools are listed
 from threadpoolctl import ThreadpoolController
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.route import Route
+from railcab_core.messages.setup import TrainSetup
+from railcab_core.track.route import Route
 from train_node.heavy_haul.chain import Array, Chain
 from train_node.heavy_haul.groups import kind_fences
 from train_node.heavy_haul.law import Law, Situation

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from railcab_core.consist import Consist
+from railcab_core.vehicles.consist import Consist
 
 Fences = tuple[int, ...]
 

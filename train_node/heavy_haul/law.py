@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from railcab_core.plant import CarReadings
+from railcab_core.messages.plant import CarReadings
 from train_node.heavy_haul.chain import Array, Mask
 from train_node.heavy_haul.groups import Fences
 from train_node.heavy_haul.reference import Reference, Setpoint

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.plant import Note
+from railcab_core.messages.plant import Note
+from railcab_core.messages.setup import TrainSetup
 from train_node.heavy_haul.chain import Array, Chain, Mask
 from train_node.heavy_haul.gain import NoStableGain, delayed, stable_gain
 from train_node.heavy_haul.groups import (

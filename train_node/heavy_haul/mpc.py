@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.plant import Note
+from railcab_core.messages.plant import Note
+from railcab_core.messages.setup import TrainSetup
 from train_node.heavy_haul.chain import Array, Chain
 from train_node.heavy_haul.groups import fixed_fences
 from train_node.heavy_haul.law import Situation

@@ -1,13 +1,11 @@
 """The parameters of `open_loop`, `lqr` and `mpc`, and whether they suit a train."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.consist import Consist
-from railcab_core.parameters import option, parameter
-from railcab_core.route import Route
+from railcab_core.onboard.parameters import option, parameter
+from railcab_core.vehicles.consist import Consist
 from train_node.heavy_haul.groups import fixed_fences, kind_fences
-from train_node.view import Driving
 
 MOST_UNKNOWNS = 5000  # of one quadratic programme, whose dense matrices then take about a gigabyte
 
@@ -27,14 +25,10 @@ class OpenLoop:
     acceleration: float = parameter(0.05, 0.005, 1.0, "m/s²")  # of the reference's ramps; assumed
     margin: float = parameter(0.3, 0.0, 5.0, "m/s")  # by which the reference keeps under a limit; assumed
 
+    measures_every_car: ClassVar[bool] = True  # else it is told the speeds of the locomotives alone
+
     def check(self, consist: Consist) -> None:
         """Raises Unsuitable. Every consist has the two channels that the open loop needs."""
-
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
-        from train_node.heavy_haul.driver import Driver
-        from train_node.heavy_haul.open_loop import FeedForward
-
-        return Driver(setup, route, self, FeedForward)
 
 
 @dataclass(slots=True)
@@ -61,12 +55,6 @@ class Lqr(OpenLoop):
                 "adaptive",
             )
 
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
-        from train_node.heavy_haul.driver import Driver
-        from train_node.heavy_haul.lqr import Regulator
-
-        return Driver(setup, route, self, lambda chain: Regulator(chain, setup, self))
-
 
 @dataclass(slots=True)
 class Mpc(OpenLoop):
@@ -83,6 +71,8 @@ class Mpc(OpenLoop):
     effort_weight: float = parameter(10.0, 1e-6, 1e6)
     max_coupler_force: float = parameter(2e6, 1e4, 1e8, "N")
     max_iterations: int = parameter(60, 1, 1000)  # a node has no clock, so this is its deadline; assumed
+
+    measures_every_car: ClassVar[bool] = False
 
     @property
     def loaded_periods(self) -> int:
@@ -103,12 +93,6 @@ class Mpc(OpenLoop):
                 f"{MOST_UNKNOWNS} at most. Raise 'fence' or lower 'horizon'.",
                 "horizon",
             )
-
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
-        from train_node.heavy_haul.driver import Driver
-        from train_node.heavy_haul.mpc import RecedingHorizon
-
-        return Driver(setup, route, self, lambda chain: RecedingHorizon(chain, setup, self))
 
 
 def _check_fixed_groups(consist: Consist, size: int) -> int:

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from railcab_core.commissioning import TrainSetup
-from railcab_core.route import Route
+from railcab_core.messages.setup import TrainSetup
+from railcab_core.track.route import Route
 from train_node.view import View
 
 # All assumed.

@@ -57,7 +57,7 @@ export function stroke(pen, points, colour, width, dash = []) {
   pen.stroke();
 }
 
-/** As `Line.point` in railcab_core/shape.py. */
+/** As `Line.point` in railcab_core/track/shape.py. */
 export function pointAt({ points, loop, length }, position) {
   const at = loop ? wrap(position, length) : position;
   let [low, high] = [0, points.length - 1];
@@ -78,7 +78,7 @@ export function locate(vehicles, { lines, ways }) {
   return vehicles.map((v) => ({ ...v, legs: legs.get(v.vehicle) }));
 }
 
-/** The line at a position on a vehicle's way, and the position along it. As `Way.place` in railcab_core/network.py. */
+/** The line at a position on a vehicle's way, and the position along it. As `Way.place` in railcab_core/track/network.py. */
 export function placeOf({ legs }, position, main) {
   if (!legs) return [main, position];
   const leg = legs.findLast((other) => other.position <= position) ?? legs[0];

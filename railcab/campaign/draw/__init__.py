@@ -14,11 +14,11 @@ from railcab.campaign.draw.fleet import draw_fleet
 from railcab.campaign.draw.junctions import draw_junctions, usual_forks
 from railcab.campaign.draw.ranges import Ranges, pace, spread
 from railcab.campaign.draw.track import draw_track
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.tracks import TrackSpec
-from railcab.world.chance import stream
-from railcab_core.cab import CAB_TYPES
+from railcab.world.random_streams import stream
+from railcab_core.vehicles.sheet import CAB_TYPES
 
 __all__ = ["Ranges", "draw_events_for", "draw_scenario"]
 

@@ -12,7 +12,7 @@ from typing import Any, get_args
 
 from railcab.campaign.draw.ranges import Incident, Ranges, spread
 from railcab.scenario.events import Sensor
-from railcab_core.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
 
 CRISIS = (0.4, 0.65)  # when it begins, as a share of the run; the rest is enough to stop in
 CRISIS_LENGTH = 6.0  # s, about a promise's horizon

@@ -19,9 +19,9 @@ from railcab.campaign.draw.types import draw_cab, draw_train
 from railcab.formats.track_spec import MAX_GRADIENT, BranchSpec, SegmentSpec, TrackSpec
 from railcab.scenario.model import MAX_CAB_STEP, Convoy, Radio, Scenario
 from railcab.scenario.vehicles import CabSpec, Vehicle
-from railcab_core.cab import GRAVITY, CabType
-from railcab_core.route import Route
 from railcab_core.safety.supervisor import MARGIN
+from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import GRAVITY, CabType
 from railcab_node.controllers import CONTROLLERS
 
 THEMES = {  # with the share of draws that have each

@@ -6,11 +6,11 @@ from string import ascii_lowercase
 from typing import Any
 
 from railcab.campaign.draw.ranges import Ranges, pace
-from railcab_core.cab import CAB_TYPES, CabType
-from railcab_core.commissioning import Placement
-from railcab_core.route import Route
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
-from railcab_core.track import Track
+from railcab_core.track.layout import Track
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import CAB_TYPES, CabType
 
 SLACK = (0.002, 0.1)  # m above the least starting gap
 TAIL = (1.0, 30.0)  # m of track behind the last cab

@@ -8,8 +8,8 @@ from typing import Any
 
 from railcab.campaign.draw.ranges import Ranges
 from railcab.campaign.draw.track import draw_segments
-from railcab_core.cab import CabType
-from railcab_core.track import FOULING
+from railcab_core.track.layout import FOULING
+from railcab_core.vehicles.sheet import CabType
 
 KINDS = (
     ("spur",),

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from railcab.reading.schema import Model, one_of, quantity, whole
 from railcab.scenario.controller import DEFAULT_CONTROLLER, ControllerSpec
 from railcab.scenario.fields import Length, Share
-from railcab_core.cab import CabType
-from railcab_core.commissioning import Safety
+from railcab_core.messages.setup import Safety
+from railcab_core.vehicles.sheet import CabType
 
 Incident = Literal[
     "radio_loss",

@@ -4,7 +4,7 @@ from random import Random
 from typing import Any
 
 from railcab.campaign.draw.ranges import Ranges, pace, spread
-from railcab_core.cab import CabType
+from railcab_core.vehicles.sheet import CabType
 
 ROOM_PER_CAB = 12.0  # m
 LENGTH = (100.0, 450.0)  # m beyond that room; a fast convoy reaches the buffer stop of a short line

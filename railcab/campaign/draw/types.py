@@ -12,8 +12,8 @@ from railcab.formats.stock_spec import StockSpec
 from railcab.scenario.consists import CouplerSpec
 from railcab.scenario.trains import Mismatch, TrainSpec
 from railcab.scenario.vehicles import CabSpec, SensorSpec, Vehicle
-from railcab_core.cab import CAB_TYPES
-from railcab_core.train import DIESEL
+from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.trains import DIESEL
 
 # What grows with a cab's mass, so that one of any mass can still be driven.
 _SIZED = ("max_thrust", "max_transfer_power", "drag", "battery_capacity", "auxiliary_power")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
 from railcab.reading.quantities import UNITS, Range
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.tables.grid import MAX_TITLE_LINES, Heading, Row, check_length
 
 MAX_LINE = 100_000  # characters

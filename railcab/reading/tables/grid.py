@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import MAX_LISTED
 
 MAX_TITLE_LINES = 100

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.tables.cells import is_blank, is_value
 from railcab.reading.tables.columns import Column, Layout, ask_for_column, squash

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.tables.cells import CellReader, is_blank, is_value
 from railcab.reading.tables.columns import Column, squash

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.foreign import WORKBOOK, identify
 from railcab.reading.hints import show, suggest
 from railcab.reading.tables.cells import CellReader, decimal_mark, is_bare, is_value

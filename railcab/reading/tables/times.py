@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.hints import show
 from railcab.reading.tables.cells import DAY
 from railcab.reading.tables.columns import HOURS_MINUTES, MINUTES_SECONDS

@@ -15,7 +15,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from railcab.errors import InputError
+from railcab.reading.errors import InputError
 from railcab.reading.tables.grid import MAX_TITLE_LINES, Exact, Heading, Row, check_length
 
 MAX_UNPACKED = 512 * 2**20  # a million rows of ten numbers take about 400 MiB

@@ -1,0 +1,1 @@
+"""The mode mqtt: the world waits for every node."""

@@ -1,0 +1,62 @@
+"""Running a scenario in the mode that was asked for, and recording it."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from railcab.reading.errors import InputWarning
+from railcab.recording import Recorder, Result
+from railcab.recording.outcome import Outcome
+from railcab.runners.inproc import run_inproc
+from railcab.runners.lockstep.runner import run_lockstep
+from railcab.runners.realtime import Live
+from railcab.runners.realtime.runner import run_realtime
+from railcab.runners.saving import with_saving
+from railcab.scenario import Scenario
+from railcab.scenario.modems import Modems
+from railcab.world import World
+
+
+def fit_modems(resolved: Scenario, mode: str, modems: str | None) -> Scenario:
+    if modems is not None:
+        resolved = resolved.model_copy(
+            update={"modems": (resolved.modems or Modems()).emulated(resolved.nodes)}
+        )
+    elif resolved.modems is not None and (mode != "realtime" or not resolved.modems.ports):
+        remedy = (
+            "Name their ports, or add --modems virtual" if mode == "realtime" else "They need --mode realtime"
+        )
+        warnings.warn(f"The scenario's modems are not used. {remedy}.", InputWarning, stacklevel=3)
+    return resolved
+
+
+def run_and_record(
+    resolved: Scenario,
+    mode: str,
+    folder: Path | None,
+    broker: str | None,
+    progress: Callable[[int], None] | None,
+    live: Live | None,
+    cabs_per_process: int,
+) -> Result:
+    world = World(resolved)
+    recorder = Recorder(resolved, folder)
+    try:
+        recorder.keep_checkpoints(world.totals, mode)
+        if mode == "inproc":
+            outcome = run_inproc(world, recorder, progress)
+        elif mode == "mqtt":
+            outcome = run_lockstep(world, recorder, progress, broker, cabs_per_process)
+        else:
+            outcome = run_realtime(resolved, world, recorder, progress, broker, live or Live())
+        outcome = with_saving(resolved, world, outcome)
+    except BaseException as error:
+        if world.tick == 0:
+            recorder.discard()
+        else:  # the trace so far is the best evidence of what went wrong
+            recorder.finish(world.totals(), Outcome({}, 0.0, f"{type(error).__name__}: {error}"), mode)
+        raise
+    result = recorder.finish(world.totals(), outcome, mode)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return result

@@ -1,0 +1,59 @@
+"""The likely reason for which a vehicle stands, in words for a warning."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from railcab.scenario import Fault, NodeCrash, SensorFault
+from railcab.world.monitors.progress.watched import Watched
+from railcab.world.stator import Stator
+from railcab_core.messages.radio import TRACK
+from railcab_core.vehicles.sheet import GRAVITY
+
+STEEP_SHARE: Final = 0.9  # of full thrust, from which the gradient is blamed; assumed
+_STATUS: Final = {
+    "starting": "it has restarted, and waits to hear from the control room",
+    "encoder_fault": "its encoder has failed",
+    "controller_fault": "its controller has failed",
+}
+
+
+def cause_of_standing(vehicle: Watched, faults: Sequence[Fault], stator: Stator) -> str | None:
+    """What makes it unable to move, if anything is known to."""
+    body, beacon, sheet = vehicle.body, vehicle.beacon, vehicle.body.type
+    crashed = [fault.node for fault in faults if isinstance(fault, NodeCrash)]
+    if vehicle.name in crashed:
+        return "its computer is down"
+    if body.spurious_brake:
+        return "its brake has applied by itself"
+    if body.drive_fault:
+        return "its drive has failed"
+    if beacon is not None and beacon.status in _STATUS:
+        return _STATUS[beacon.status]
+    if vehicle.is_cab:
+        if any(s in stator.dead for s, _ in body.route.sections(body.position - sheet.length, body.position)):
+            return "the stator under it is dead"
+        if TRACK in crashed:
+            return "the track controller is down, so the stator is off"
+        if body.charge <= 0.0:
+            return "its battery is empty"
+    gradient = body.route.gradient(body.position, sheet.length)
+    load = sheet.mass * GRAVITY * (gradient / sheet.inertia + sheet.rolling_resistance)
+    if gradient > 0.0 and load >= STEEP_SHARE * sheet.max_thrust:
+        return f"the climb of {1000 * gradient:.0f} ‰ is too steep for it"
+    return None
+
+
+def symptom_of_standing(vehicle: Watched, faults: Sequence[Fault]) -> str | None:
+    """What else is amiss. Each of these can also be seen in a vehicle that is about to move off."""
+    body = vehicle.body
+    if vehicle.beacon is not None and vehicle.beacon.emergency:
+        return "its emergency stop is still on"
+    if vehicle.fetching_plan:
+        return "it waits for its plan"
+    if failed := [f.sensor for f in faults if isinstance(f, SensorFault) and f.vehicle == vehicle.name]:
+        return f"it has a sensor fault ({', '.join(dict.fromkeys(failed))})"
+    if vehicle.is_cab and (body.feed is None or body.actuators.latest.stator is None):
+        return "it has no stator setting from the track controller"
+    if body.actuators.latest.supervised:
+        return "its supervisor does not know the way to be clear"
+    return None

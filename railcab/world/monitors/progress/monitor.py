@@ -1,0 +1,130 @@
+"""Tells the progress monitors what happens in the world, and gathers their warnings.
+
+Only brakes and convoy gaps are looked at in every tick. All else changes slowly, and is sampled.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from railcab.scenario import (
+    DissolveConvoy,
+    EmergencyStop,
+    Fault,
+    FollowPlan,
+    FormConvoy,
+    RadioDegrade,
+    Resume,
+    Scenario,
+    ScenarioEvent,
+    SetSpeed,
+)
+from railcab.scenario.events import ProfileEvent
+from railcab.world.monitors.progress.chatter import ChatterMonitor
+from railcab.world.monitors.progress.convoys import ConvoyMonitor
+from railcab.world.monitors.progress.orders import OrderMonitor
+from railcab.world.monitors.progress.radio_times import rounding_warnings
+from railcab.world.monitors.progress.stalls import StallMonitor
+from railcab.world.monitors.progress.watched import Watched
+from railcab.world.monitors.timetable import Timetable
+from railcab.world.script import Script
+from railcab.world.stator import Stator
+from railcab.world.trace import Row, RunWarning
+from railcab.world.vehicles.body import Body
+from railcab_core.messages.plant import Note, Outputs
+from railcab_core.messages.radio import Order
+from railcab_core.messages.setup import VehicleSetup
+from railcab_core.track.network import Network
+
+SAMPLE_PERIOD: Final = 1.0  # s; assumed
+MOVED: Final = 0.001  # m; assumed
+
+
+class ProgressMonitor:
+    """It only reads the world, so it cannot change a trace."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        setups: Mapping[str, VehicleSetup],
+        bodies: Mapping[str, Body],
+        network: Network | None,
+        stator: Stator,
+        script: Script,
+    ) -> None:
+        self._site = site = next(iter(setups.values())).site
+        self._scenario = scenario
+        self._script = script
+        self._period = site.ticks(SAMPLE_PERIOD)
+        self.fleet = {name: Watched(body, setups[name]) for name, body in bodies.items()}
+        self.timetable = Timetable()
+        self.convoys = ConvoyMonitor(self.fleet, network is not None)
+        self._orders = OrderMonitor(self.fleet, site, network is not None)
+        self._stalls = StallMonitor(self.fleet, site.track, network, stator)
+        self._chatter = ChatterMonitor(list(bodies.values()))
+        self._found = rounding_warnings(scenario, 0.0)
+
+    def begin(self, event: ScenarioEvent, tick: int, t: float) -> None:
+        self._found += self._orders.give(event, tick, t)
+        self._chatter.give(event)
+        if isinstance(event, SetSpeed):
+            self.fleet[event.vehicle].set_speed(event)
+            self.timetable.excuse(event.vehicle)
+        elif isinstance(event, ProfileEvent):
+            self.fleet[event.vehicle].follow_profile(event, tick)
+            self.timetable.excuse(event.vehicle)
+        elif isinstance(event, FollowPlan):
+            vehicle = self.fleet[event.vehicle]
+            destination = event.journey(self._site.track, vehicle.body.position).end
+            vehicle.follow_plan(event, destination)
+            self.timetable.expect(vehicle.body, event, destination)
+        elif isinstance(event, EmergencyStop | Resume):
+            for name in self.fleet if event.vehicle is None else [event.vehicle]:
+                self.fleet[name].stopped = isinstance(event, EmergencyStop)
+        elif isinstance(event, FormConvoy):
+            self.convoys.form(event, t)
+        elif isinstance(event, DissolveConvoy):
+            self._found += self.convoys.dissolve(set(event.vehicles or self.fleet), t)
+        elif isinstance(event, RadioDegrade):
+            self._found += rounding_warnings(self._scenario, t, event)
+
+    def overhear_control_room(self, outputs: Outputs, t: float) -> None:
+        for message in outputs.radio:
+            if isinstance(message, Order):  # one that was never given a speed takes its convoy's
+                for name in message.to:
+                    if (vehicle := self.fleet.get(name)) is not None and not vehicle.has_task:
+                        vehicle.task.speed = message.speed
+        if outputs.notes:
+            self._read_refusals(outputs.notes, t)
+
+    def check(self, tick: int, t: float, rows: list[Row]) -> list[RunWarning]:
+        """Call after each move, with the tick and the time after it. Returns the new warnings."""
+        found = self._found
+        self._chatter.check(rows, found)
+        self.convoys.measure()
+        if tick % self._period == 0:
+            found += self._orders.sample(t)
+            found += self._stalls.sample(tick, t, self._script.faults(Fault), self._orders.uninformed())
+            found += self.convoys.sample(t)
+        self._found = []
+        return found
+
+    def conclude(self, t: float) -> list[RunWarning]:
+        """What is left to warn of if the run ends now. It changes nothing."""
+        found = self._orders.conclude(t) + self._stalls.conclude(t, self._script.faults(Fault))
+        found += self.convoys.conclude(t) + self.timetable.conclude(t)
+        if all(v.body.position - v.body.start.position < MOVED for v in self.fleet.values()):
+            idle = not any(vehicle.has_task for vehicle in self.fleet.values())
+            advice = " Give one a target_speed, or an order to go." if idle else ""
+            found.append(RunWarning("no_movement", None, t, f"No vehicle moved in the whole run.{advice}"))
+        return found
+
+    def _read_refusals(self, notes: Sequence[Note], t: float) -> None:
+        """The control room logs each plan that it fails to make, and then the one that it made instead."""
+        texts = [note.text for note in notes if note.kind == "plan"]
+        for name in self.fleet if texts else ():
+            refusal = f"no such plan for {name}: "
+            if reasons := [text.removeprefix(refusal) for text in texts if text.startswith(refusal)]:
+                hurries = any(text.startswith("planned") and f" for {name} to " in text for text in texts)
+                self._found += self._orders.refuse_plan(name, reasons[-1], hurries, t)
+                if not hurries:
+                    self.timetable.excuse(name)

@@ -1,0 +1,109 @@
+"""Vehicles that are meant to go and have room to, but stand."""
+
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from railcab.scenario import Fault
+from railcab.world.monitors.progress.causes import cause_of_standing, symptom_of_standing
+from railcab.world.monitors.progress.watched import AT_REST, Watched
+from railcab.world.stator import Stator
+from railcab.world.trace import RunWarning
+from railcab_core.track.layout import Track
+from railcab_core.track.network import Network, Passage
+
+# All assumed.
+PATIENCE: Final = 10.0  # s of standing
+LAST_PATIENCE: Final = 2.0  # s, at the end of a run, for a vehicle that is known to be unable to move
+CAB_ROOM: Final = 5.0  # m beyond its wanted gap, or to a buffer, stop or merge, within which a cab waits
+TRAIN_ROOM: Final = 40.0
+
+
+class StallMonitor:
+    """Warns once for each standstill. `network` is None where no vehicle uses a branch."""
+
+    def __init__(
+        self, fleet: Mapping[str, Watched], track: Track, network: Network | None, stator: Stator
+    ) -> None:
+        self._fleet = fleet
+        self._track = track
+        self._stator = stator
+        self._passages = {name: network.first(v.body.start) for name, v in fleet.items() if network}
+        self._since: dict[str, float] = {}
+        self._warned: set[str] = set()
+
+    def sample(self, tick: int, t: float, faults: Sequence[Fault], uninformed: set[str]) -> list[RunWarning]:
+        """The `uninformed` have not had their last order, which has a warning of its own."""
+        found = []
+        for name, vehicle in self._fleet.items():
+            speed = vehicle.body.speed
+            if speed >= AT_REST or speed >= vehicle.wanted_speed(tick) / 2 or self._waits(vehicle):
+                if name in self._since:
+                    del self._since[name]
+                    self._warned.discard(name)
+            elif name in uninformed and cause_of_standing(vehicle, faults, self._stator) is None:
+                self._since[name] = t
+            elif self._overdue(vehicle, t - self._since.setdefault(name, t), PATIENCE):
+                self._warned.add(name)
+                found.append(self._warning(vehicle, t, faults))
+        return found
+
+    def conclude(self, t: float, faults: Sequence[Fault]) -> list[RunWarning]:
+        return [
+            self._warning(self._fleet[name], t, faults)
+            for name, since in self._since.items()
+            if self._overdue(self._fleet[name], t - since, LAST_PATIENCE)
+            and cause_of_standing(self._fleet[name], faults, self._stator) is not None
+        ]
+
+    def _overdue(self, vehicle: Watched, stood: float, patience: float) -> bool:
+        if stood < patience or vehicle.name in self._warned:
+            return False
+        track, position = self._track, vehicle.body.position
+        offsets = [abs(position - stop) for stop in track.stops]
+        if track.loop:
+            offsets = [min(offset % track.length, -offset % track.length) for offset in offsets]
+        return stood >= patience + vehicle.task.dwell * sum(offset < _room(vehicle) for offset in offsets)
+
+    def _warning(self, vehicle: Watched, t: float, faults: Sequence[Fault]) -> RunWarning:
+        cause = cause_of_standing(vehicle, faults, self._stator) or symptom_of_standing(vehicle, faults)
+        text = (
+            f"{vehicle.name} is meant to go, but has stood at {vehicle.body.position:.0f} m "
+            f"since {self._since[vehicle.name]:.0f} s{f': {cause}' if cause else ''}."
+        )
+        return RunWarning("stalled", vehicle.name, t, text)
+
+    def _waits(self, vehicle: Watched) -> bool:
+        """Whether it stands behind another vehicle, at a buffer stop, or to give way."""
+        body, room = vehicle.body, _room(vehicle)
+        if body.gap is not None and body.gap < vehicle.wanted_gap() + room:
+            return True
+        if not body.route.loop and body.route.length - body.position < room:
+            return True
+        if not self._passages or not self._at_merge(vehicle):
+            return False
+        # Two that both stand before the merge wait for a grant, and not for one another.
+        edge = self._passage(vehicle).edge
+        return any(
+            (way := self._passage(other).edge) is not edge
+            and way.closes is edge.closes
+            and not (other.name in self._since and self._at_merge(other))
+            for other in self._fleet.values()
+        )
+
+    def _at_merge(self, vehicle: Watched) -> bool:
+        passage = self._passage(vehicle)
+        merge = passage.edge.closes
+        if merge is None or not merge.merge:
+            return False
+        return 0.0 < passage.end - merge.branch.fouling - vehicle.body.position < _room(vehicle)
+
+    def _passage(self, vehicle: Watched) -> Passage:
+        """That under its rear."""
+        passage, rear = self._passages[vehicle.name], vehicle.body.position - vehicle.body.type.length
+        while rear >= passage.end and (following := passage.next()) is not None:
+            passage = self._passages[vehicle.name] = following
+        return passage
+
+
+def _room(vehicle: Watched) -> float:
+    return CAB_ROOM if vehicle.is_cab else TRAIN_ROOM

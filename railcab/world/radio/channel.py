@@ -1,0 +1,123 @@
+"""The radio channel: the central station that decides who gets each message, and when."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Collection, Sequence
+
+from railcab.scenario import RadioDegrade, RadioFault, Scenario
+from railcab.world.random_streams import stream
+from railcab_core.messages.radio import Message
+
+
+def delay_ticks(delay: float, step: float) -> int:
+    """A message is read at the first tick after it has arrived."""
+    return max(1, math.ceil(delay / step - 1e-9))
+
+
+def hits(fault: RadioFault, sender: str, receiver: str) -> bool:
+    if fault.between is not None:
+        return sender in fault.between and receiver in fault.between
+    if fault.node is not None:
+        return fault.node in (sender, receiver)
+    return fault.sender in (None, sender) and fault.receiver in (None, receiver)
+
+
+class Link:
+    """One direction between two nodes."""
+
+    def __init__(self, scenario: Scenario, sender: str, receiver: str) -> None:
+        self._scenario = scenario
+        self._ends = (sender, receiver)
+        self._random = stream(scenario.seed, "radio", sender, receiver).random
+        self._losing = False
+        self.tune(())
+
+    def tune(self, faults: Sequence[RadioFault]) -> None:
+        """Where faults overlap, the newest sets each property that it names."""
+        mine = [fault for fault in faults if hits(fault, *self._ends)]
+        degrading = [fault for fault in mine if isinstance(fault, RadioDegrade)]
+
+        def newest(key: str, otherwise: float) -> float:
+            given = (getattr(fault, key) for fault in reversed(degrading))
+            return next((value for value in given if value is not None), otherwise)
+
+        radio = self._scenario.radio
+        loss, burst = newest("loss", radio.loss), newest("burst", 0.0)
+        self._cut = len(degrading) < len(mine) or loss >= 1.0
+        # Gilbert's model: the chance of a loss after a delivery, and after a loss.
+        self._loss = (loss, loss)
+        if burst and 0.0 < loss < 1.0:
+            recovery = min(1.0 / burst, (1.0 - loss) / loss)  # a high loss cannot come in short runs
+            self._loss = (recovery * loss / (1.0 - loss), 1.0 - recovery)
+        self._delay, self._jitter = newest("delay", radio.delay), newest("jitter", radio.jitter)
+        self._duplicate, self._corrupt = newest("duplicate", 0.0), newest("corrupt", 0.0)
+        self._replay = next((fault for fault in reversed(degrading) if fault.trace is not None), None)
+
+    def carry(self, tick: int) -> tuple[int, ...]:
+        """The ticks after which each copy of a message arrives: none if it is lost."""
+        if self._cut:
+            return ()
+        chance = self._loss[self._losing]
+        self._losing = chance > 0.0 and self._random() < chance
+        delay = self._delay if self._replay is None else _replayed(self._replay, tick * self._scenario.step)
+        # A corrupt frame fails its checksum, so to the receiver it is one more loss.
+        if self._losing or delay is None or (self._corrupt and self._random() < self._corrupt):
+            return ()
+        first = self._ticks(delay)
+        if self._duplicate and self._random() < self._duplicate:
+            return first, self._ticks(delay) + self._ticks(delay)
+        return (first,)
+
+    def _ticks(self, delay: float) -> int:
+        if self._jitter:
+            delay += self._jitter * self._random()
+        return delay_ticks(delay, self._scenario.step)
+
+
+def _replayed(fault: RadioDegrade, t: float) -> float | None:
+    """The fate of the trace's last message before `t`. The trace starts with the fault, and repeats."""
+    assert fault.trace is not None
+    times = fault.trace.times
+    span = (times[-1] - times[0]) * len(times) / (len(times) - 1) if len(times) > 1 else 1.0
+    return fault.trace.delays[bisect_right(times, times[0] + (t - fault.at + 1e-9) % span) - 1]
+
+
+class Channel:
+    def __init__(self, scenario: Scenario, nodes: Collection[str]) -> None:
+        self._scenario = scenario
+        self._nodes = nodes
+        self._links: dict[tuple[str, str], Link] = {}
+        self._faults: Sequence[RadioFault] = ()
+        self._in_flight: dict[int, dict[str, list[Message]]] = {}
+        self.sent = self.delivered = self.lost = 0
+
+    def set_faults(self, faults: Sequence[RadioFault]) -> None:
+        self._faults = faults
+        for link in self._links.values():
+            link.tune(faults)
+
+    def link(self, sender: str, receiver: str) -> Link:
+        link = self._links.get((sender, receiver))
+        if link is None:
+            link = self._links[sender, receiver] = Link(self._scenario, sender, receiver)
+            link.tune(self._faults)
+        return link
+
+    def send(self, tick: int, message: Message) -> None:
+        for receiver in message.to:
+            if receiver not in self._nodes:
+                continue
+            delays = self.link(message.sender, receiver).carry(tick)
+            self.sent += len(delays) or 1
+            self.lost += not delays
+            for delay in delays:
+                self._in_flight.setdefault(tick + delay, {}).setdefault(receiver, []).append(message)
+
+    def deliver(self, tick: int, deaf: Collection[str]) -> dict[str, list[Message]]:
+        arrivals = self._in_flight.pop(tick, {})
+        for receiver, messages in arrivals.items():
+            if receiver in deaf:
+                self.lost += len(messages)
+            else:
+                self.delivered += len(messages)
+        return arrivals

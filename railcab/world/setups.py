@@ -1,0 +1,85 @@
+"""From a scenario to what each node is told, and to the bodies that the world moves."""
+
+from typing import Any
+
+from railcab.scenario import Scenario
+from railcab.scenario.events import ProfileEvent
+from railcab.scenario.vehicles import Vehicle
+from railcab.world.radio.channel import delay_ticks
+from railcab.world.script import first_tick
+from railcab.world.vehicles.body import Body
+from railcab.world.vehicles.cab_body import CabBody
+from railcab.world.vehicles.long_train_body import LongTrainBody
+from railcab.world.vehicles.train_body import TrainBody
+from railcab_core.messages.radio import CONTROL_ROOM, TRACK
+from railcab_core.messages.setup import (
+    CabSetup,
+    ControlRoomSetup,
+    Setup,
+    Site,
+    TrackSetup,
+    TrainSetup,
+    VehicleSetup,
+)
+from railcab_core.messages.speed_profile import SpeedProfile
+from railcab_core.track.network import has_junctions
+from railcab_core.track.route import Route
+from train_node.controllers import measures_every_car
+
+
+def survey(scenario: Scenario) -> Site:
+    """With the radio's times as they are in effect: in whole ticks."""
+    radio, step = scenario.radio, scenario.step
+    period, delay = max(1, round(radio.period / step)), delay_ticks(radio.delay + radio.jitter, step)
+    return Site(step, scenario.track.build(), period * step, delay * step)
+
+
+def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
+    """The vehicles, front to back, and then the track controller and the control room."""
+    vehicles = sorted(scenario.vehicles, key=lambda vehicle: -vehicle.position)
+    fleet = tuple(vehicle.placement() for vehicle in vehicles)
+    ring = site.track.loop and len(fleet) > 1
+    convoy, junctions = scenario.convoy, has_junctions(fleet)
+    setups: dict[str, Setup] = {}
+    for index, vehicle in enumerate(vehicles):
+        shared: dict[str, Any] = dict(  # noqa: C408
+            name=vehicle.id,
+            site=site,
+            own=fleet[index],
+            ahead=fleet[index - 1] if index or ring else None,
+            lap=site.track.length if ring and not index else 0.0,
+            behind=fleet[(index + 1) % len(fleet)].name if index + 1 < len(fleet) or ring else None,
+            target_speed=vehicle.target_speed,
+            controller=vehicle.choose_controller(convoy.controller),
+            safety=scenario.safety,
+            gap=convoy.gap,
+            critical_distance=convoy.critical_distance,
+            promise_horizon=convoy.promise_horizon or vehicle.promise_horizon(),
+        )
+        if junctions:
+            shared |= {"ahead": None, "lap": 0.0, "behind": None, "traffic": fleet}
+        train = vehicle.train_type()
+        if train is None:
+            setups[vehicle.id] = CabSetup(**shared, profiles=_profiles(scenario, vehicle))
+        else:
+            setups[vehicle.id] = TrainSetup(**shared, train=train)
+    cabs = tuple(cab for cab in fleet if isinstance(setups[cab.name], CabSetup))
+    setups[TRACK] = TrackSetup(TRACK, site, cabs)
+    stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
+    speeds = {vehicle.id: vehicle.target_speed for vehicle in vehicles}
+    setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock, speeds)
+    return setups
+
+
+def _profiles(scenario: Scenario, vehicle: Vehicle) -> tuple[SpeedProfile, ...]:
+    events = [e for e in scenario.events if isinstance(e, ProfileEvent) and e.vehicle == vehicle.id]
+    return tuple(e.profile(first_tick(e.at, scenario.step)) for e in sorted(events, key=lambda e: e.at))
+
+
+def build_body(scenario: Scenario, vehicle: Vehicle, setup: VehicleSetup, route: Route) -> Body:
+    if (train := vehicle.real_train()) is not None:
+        if train.consist is not None:
+            measured = measures_every_car(setup.controller)
+            return LongTrainBody(setup.own, train, scenario.wind, setup.site, route, measured)
+        return TrainBody(setup.own, train, scenario.wind, setup.site, route)
+    return CabBody(setup.own, vehicle.charge, setup.site, route)

@@ -1,0 +1,113 @@
+"""What the world keeps of any vehicle, and what its instruments and monitors read."""
+
+from dataclasses import dataclass
+
+from railcab.world.stator import Stator
+from railcab.world.trace import Row
+from railcab.world.vehicles.actuators import Actuators
+from railcab.world.vehicles.energy import EnergyAccount
+from railcab_core.messages.plant import Feed, Readings
+from railcab_core.messages.setup import Site
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
+
+
+@dataclass(slots=True)
+class Move:
+    """Part of a tick, in which the acceleration is constant until the vehicle stops."""
+
+    duration: float
+    speed: float  # at its start
+    acceleration: float
+
+
+class Body:
+    def __init__(self, start: Placement, site: Site, route: Route) -> None:
+        self.name = start.name
+        self.type = start.type
+        self.start = start
+        self.position = start.position
+        self.speed = start.speed
+        self.acceleration = 0.0  # mean over the last tick
+        self.hardest_deceleration = 0.0  # these two at any moment of the last tick
+        self.hardest_acceleration = 0.0
+        self.departure = start.position  # where the last tick began
+        self._moves: list[Move] = []  # of the last tick
+        self.charge = 1.0
+        self.ahead: Body | None = None
+        self.gap: float | None = None  # to that vehicle
+        self._lap = 0.0
+        self.feed: Feed | None = None
+        self.ranging = True  # it has range sensors
+        self.drive_fault = False
+        self.spurious_brake = False
+        self.actuators = Actuators(site, start.type.actuator_delay)
+        self.account = EnergyAccount()
+        self.route = route
+        self._step = site.step
+
+    def advance(self, tick: int, t: float, stator: Stator) -> Row:
+        """Move on by one tick, and return the row that describes it."""
+        raise NotImplementedError
+
+    def energy(self) -> EnergyAccount:
+        """The account, with what is stored brought up to date."""
+        raise NotImplementedError
+
+    def figures(self) -> dict[str, float]:
+        """For the summary."""
+        return {"energy_mj": self.energy().used / 1e6, "distance": self.position - self.start.position}
+
+    def add_readings(self, readings: Readings) -> None:
+        """For a vehicle with more instruments than a cab."""
+
+    def follow(self, ahead: "Body", lap: float) -> None:
+        """`lap` turns that vehicle's positions into this one's."""
+        self.ahead, self._lap = ahead, lap
+
+    def measure_gap(self) -> float:
+        assert self.ahead is not None
+        gap = self.gap = self.ahead.position + self._lap - self.ahead.type.length - self.position
+        return gap
+
+    def state_at(self, elapsed: float) -> tuple[float, float]:
+        """The position and the speed, `elapsed` seconds into the last tick."""
+        position = self.departure
+        for move in self._moves:
+            duration = min(elapsed, move.duration)
+            if move.speed + move.acceleration * duration < 0.0:
+                duration = -move.speed / move.acceleration
+            position += (move.speed + move.acceleration * duration / 2) * duration
+            if elapsed < move.duration - 1e-12:
+                return position, move.speed + move.acceleration * duration
+            elapsed -= move.duration
+        return self.position, self.speed
+
+    def _begin_tick(self) -> None:
+        self.departure, self._moves = self.position, []
+        self.hardest_deceleration = self.hardest_acceleration = 0.0
+
+    def _note_move(self, duration: float, speed: float, acceleration: float) -> None:
+        self._moves.append(Move(duration, speed, acceleration))
+        if speed > 0.0 and -acceleration > self.hardest_deceleration:
+            self.hardest_deceleration = -acceleration
+        if acceleration > self.hardest_acceleration:
+            self.hardest_acceleration = acceleration
+
+    def _mean_speed(self, duration: float) -> float:
+        """Over the coming move, for the resistance. A vehicle is not taken to go on beyond its top speed."""
+        most = max(self.speed, self.type.max_speed)
+        return min(most, max(0.0, self.speed + self.acceleration * duration / 2))
+
+    def _roll(self, duration: float, acceleration: float) -> float:
+        """Move without reversing. Returns the distance run."""
+        speed = self.speed
+        self.speed = speed + acceleration * duration
+        if self.speed > 0.0:
+            distance = (speed + self.speed) / 2 * duration
+        else:
+            self.speed = 0.0
+            distance = speed * speed / (-2.0 * acceleration) if speed > 0.0 else 0.0
+        self._note_move(duration, speed, acceleration)
+        self.position += distance
+        return distance

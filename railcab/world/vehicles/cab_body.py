@@ -1,0 +1,136 @@
+"""A cab's true motion, motor and battery.
+
+    m·dv/dt = thrust − brake − resistance − m·g·gradient
+
+Forces are constant while one command acts, and the motion under them is exact. A cab never reverses.
+"""
+
+from railcab.world.stator import Stator
+from railcab.world.trace import Row
+from railcab.world.vehicles.body import Body
+from railcab.world.vehicles.energy import EnergyAccount
+from railcab_core.messages.plant import Command
+from railcab_core.messages.setup import Site
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
+from railcab_core.vehicles.motor import SYNCHRONISM_TOLERANCE, WAVELENGTH, thrust_constant
+from railcab_core.vehicles.sheet import GRAVITY
+
+
+class CabBody(Body):
+    def __init__(self, start: Placement, charge: float, site: Site, route: Route) -> None:
+        super().__init__(start, site, route)
+        self.charge = self._start_charge = charge
+        self._constant = thrust_constant(start.type)
+
+    def advance(self, tick: int, t: float, stator: Stator) -> Row:
+        cab, step = self.type, self._step
+        position, speed, charge = self.position, self.speed, self.charge
+        commands = self.actuators.due(tick)
+        latest = self.actuators.latest
+        self.feed, coverage = stator.under(self.route, position + speed * step / 2, cab.length)
+        current = frequency = 0.0
+        if self.feed is not None and coverage > 0.0:
+            current, frequency = self.feed.setting.current, self.feed.setting.frequency
+        belief = None if self.drive_fault else latest.stator
+        in_step = belief is not None and abs(belief.frequency - frequency) <= SYNCHRONISM_TOLERANCE
+        pull = self._constant * current * coverage if in_step else 0.0  # newtons per secondary ampere
+        slip = WAVELENGTH * frequency - speed
+        mean_current = mean_brake = mean_copper = 0.0
+        self._begin_tick()
+        for duration, command in commands:
+            secondary = 0.0
+            if belief is not None and belief.current > 1e-6:
+                secondary = self._secondary_current(command, belief.current, pull, slip)
+            copper = cab.secondary_resistance * secondary * secondary
+            brake, distance = self._move(duration, pull * secondary, command.ceiling)
+            supplied = pull * secondary * WAVELENGTH * frequency * duration
+            self.account.supply += supplied
+            self.account.secondary_loss += copper * duration
+            self._store(supplied - pull * secondary * distance - copper * duration, duration)
+            share = duration / step
+            mean_current += secondary * share
+            mean_brake += brake * share
+            mean_copper += copper * share
+        self.acceleration = (self.speed - speed) / step
+        thrust = min(cab.max_thrust, max(-cab.max_thrust, pull * mean_current))  # against rounding only
+        promised = [promise.deceleration for promise in self.actuators.promises if promise.until > tick]
+        return Row(
+            t,
+            self.name,
+            position,
+            speed,
+            self.acceleration,
+            self.gap,
+            latest.gap_source,
+            thrust,
+            mean_brake,
+            charge,
+            thrust * slip - mean_copper,
+            current,
+            frequency,
+            mean_current,
+            0.0 if belief is None else belief.frequency - speed / WAVELENGTH,
+            latest.role,
+            self.feed is not None and self.feed.master == self.name,
+            latest.safe_gap,
+            min(promised) if promised else None,
+            latest.supervised or self.actuators.watchdog_active,
+            latest.reference_speed,
+        )
+
+    def _secondary_current(
+        self, command: Command, believed_current: float, pull: float, slip: float
+    ) -> float:
+        """What the inverter drives: the current that would give the thrust, cut back to its limits."""
+        cab = self.type
+        limit = min(command.current_limit, cab.max_secondary_current)
+        if pull * limit > cab.max_thrust:
+            limit = cab.max_thrust / pull
+        secondary = min(limit, max(-limit, command.thrust / (self._constant * believed_current)))
+        induced = pull * secondary * slip
+        power = induced - cab.secondary_resistance * secondary * secondary
+        if power > cab.max_transfer_power:
+            return secondary * cab.max_transfer_power / induced
+        if power < 0.0 and self.charge <= 0.0:
+            return 0.0
+        if power < -cab.max_transfer_power:
+            return secondary * cab.max_transfer_power / -power * (1.0 - 1e-12)
+        return secondary
+
+    def _move(self, duration: float, thrust: float, ceiling: float) -> tuple[float, float]:
+        """Returns the brake force and the distance run."""
+        cab, route, speed = self.type, self.route, self.speed
+        midway = self.position + speed * duration / 2
+        mean_speed = self._mean_speed(duration)
+        resistance = cab.resistance(mean_speed, route.curvature(midway - cab.length / 2), self.gap)
+        force = thrust - resistance - cab.mass * GRAVITY * route.gradient(midway, cab.length)
+        brake = max(0.0, cab.mass * cab.brake_deceleration + min(thrust, 0.0))
+        if not self.spurious_brake:
+            brake = min(brake, max(0.0, force - cab.mass * ceiling))
+        distance = self._roll(duration, (force - brake) / cab.mass)
+        self.account.resistance += resistance * distance
+        self.account.brake += brake * distance
+        return brake, distance
+
+    def _store(self, transferred: float, duration: float) -> None:
+        """A full battery dumps the surplus, and an empty one sheds the auxiliary load."""
+        capacity = self.type.battery_capacity
+        auxiliary = self.type.auxiliary_power * duration
+        stored = self.charge * capacity + transferred - auxiliary
+        self.account.auxiliary += auxiliary + min(stored, 0.0)
+        self.account.dumped += max(stored - capacity, 0.0)
+        self.charge = min(1.0, max(0.0, stored / capacity))
+
+    def energy(self) -> EnergyAccount:
+        cab, route, account = self.type, self.route, self.account
+        rise = route.mean_height(self.position, cab.length) - route.mean_height(
+            self.start.position, cab.length
+        )
+        account.potential = cab.mass * GRAVITY * rise
+        account.kinetic = cab.mass * (self.speed**2 - self.start.speed**2) / 2
+        account.battery = (self.charge - self._start_charge) * cab.battery_capacity
+        return account
+
+    def figures(self) -> dict[str, float]:
+        return super().figures() | {"final_charge": self.charge}

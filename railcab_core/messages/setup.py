@@ -1,0 +1,94 @@
+"""What a node is told before it starts, and told again after a restart: the map, data sheets and settings."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railcab_core.messages.speed_profile import SpeedProfile
+from railcab_core.track.layout import Track
+from railcab_core.track.placement import Placement
+from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import TrainType
+
+Safety = Literal["contract", "strict", "none"]
+
+
+@dataclass(frozen=True, slots=True)
+class ControllerChoice:
+    name: str = "braking_distance"
+    parameters: dict[str, float | int | bool | str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """What is the same for every node."""
+
+    step: float
+    track: Track
+    radio_period: float
+    radio_delay: float  # the most that the link takes when healthy
+
+    def ticks(self, seconds: float) -> int:
+        """The nearest whole number of ticks, and at least one."""
+        return max(1, round(seconds / self.step))
+
+    def split(self, seconds: float) -> tuple[int, float]:
+        """A time as whole ticks and the seconds left over."""
+        whole = int(seconds / self.step + 1e-9)
+        rest = seconds - whole * self.step
+        return whole, (rest if rest > 1e-9 else 0.0)
+
+    @property
+    def stale_ticks(self) -> int:
+        """The age at which a beacon no longer tells how things stand: about five in a row were lost."""
+        return self.ticks(self.radio_delay) + 6 * self.ticks(self.radio_period)
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleSetup:
+    name: str
+    site: Site
+    own: Placement
+    ahead: Placement | None  # on a loop, the foremost cab has the hindmost ahead of it ...
+    lap: float  # ... and adds this to that cab's positions
+    behind: str | None
+    target_speed: float
+    controller: ControllerChoice
+    safety: Safety
+    gap: float
+    critical_distance: float
+    promise_horizon: float
+    # Everyone, if any vehicle uses a branch. Then the vehicles ahead change on the way, and `ahead` is None.
+    traffic: tuple[Placement, ...] = field(default=(), kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class CabSetup(VehicleSetup):
+    role: Literal["cab"] = "cab"
+    profiles: tuple[SpeedProfile, ...] = ()  # in the order of their starts
+
+
+@dataclass(frozen=True, slots=True)
+class TrainSetup(VehicleSetup):
+    train: TrainType  # the model that its controller works from; `own.type` bounds the real train
+    role: Literal["train"] = "train"
+
+
+@dataclass(frozen=True, slots=True)
+class TrackSetup:
+    name: str
+    site: Site
+    fleet: tuple[Placement, ...]  # the cabs, front to back
+    role: Literal["track"] = "track"
+
+
+@dataclass(frozen=True, slots=True)
+class ControlRoomSetup:
+    name: str
+    site: Site
+    fleet: tuple[Placement, ...]  # front to back
+    stock: dict[str, Stock] = field(default_factory=dict)  # to plan with, for each vehicle
+    target_speeds: dict[str, float] = field(default_factory=dict)  # at tick 0
+    role: Literal["control_room"] = "control_room"
+
+
+Setup = CabSetup | TrainSetup | TrackSetup | ControlRoomSetup

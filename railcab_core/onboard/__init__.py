@@ -1,0 +1,1 @@
+"""Parts of the software on board that are not about safety."""

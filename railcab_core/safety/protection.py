@@ -1,0 +1,124 @@
+"""A vehicle's safety layer as its node sees it: what it knows, what it may do, and what it promises."""
+
+import math
+from dataclasses import dataclass
+from typing import Final
+
+from railcab_core.messages.plant import FULL_BRAKE, Note, Readings
+from railcab_core.messages.radio import Beacon, Promise
+from railcab_core.messages.setup import VehicleSetup
+from railcab_core.onboard.odometry import Odometry
+from railcab_core.safety.authority import MovementAuthority
+from railcab_core.safety.braking_bounds import BrakingBounds
+from railcab_core.safety.promises import grade
+from railcab_core.safety.spacing import Spacing
+from railcab_core.safety.supervisor import Supervisor
+from railcab_core.safety.vehicle_ahead import VehicleAhead
+from railcab_core.track.route import Route
+
+BRAKE_SLACK: Final = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
+CUSHION: Final = (
+    0.4  # s by which a leader's promise stays short of what would be safe, to leave it room to drive
+)
+
+
+@dataclass(slots=True)
+class Permit:
+    """What the actuators may be told."""
+
+    acceleration: float
+    ceiling: float
+    motor_braking: float  # the most deceleration that the motor may add, whatever the stator does
+    motor_thrust: float  # the most acceleration that it may add, for the brake still to hold the ceiling
+    supervised: bool
+
+
+class Protection:
+    def __init__(self, setup: VehicleSetup, route: Route) -> None:
+        site, cab = setup.site, setup.own.type
+        self._setup = setup
+        self._promise_ticks = site.ticks(setup.promise_horizon)
+        self._cushion = site.ticks(CUSHION)
+        self._near = BrakingBounds(cab, route)
+        self._grade: float | None = None
+        self._close_behind = False
+        self.active = setup.safety != "none"
+        self.own = Odometry(cab, site.step, self._near.worst_anywhere + self._near.most_acceleration_anywhere)
+        self.horizon = MovementAuthority(setup, route, self.own)
+        self.vehicle_ahead: VehicleAhead | None = self.horizon.nearest
+        self.supervisor = Supervisor(site, route, self.own)
+        self.spacing = Spacing(site, route, self.own)
+
+    def observe(self, tick: int, readings: Readings, heard: dict[str, Beacon], notes: list[Note]) -> None:
+        """`heard` has the newest beacon from each vehicle."""
+        self.own.update(tick, readings)
+        self.supervisor.prepare(tick, readings.promises)
+        if self.own.valid:
+            self.horizon.update(tick, readings, heard, notes)
+            self.vehicle_ahead = self.horizon.nearest
+
+    def advise(
+        self, tick: int, ahead_speed: float, place: tuple[int, int] | None, close_behind: bool
+    ) -> None:
+        """Bring `spacing` up to date. With a `place` in a convoy and its size, there is a follower to promise to."""
+        setup = self._setup
+        self._close_behind = close_behind
+        self._grade = None
+        if place is not None and setup.safety == "contract":
+            self._grade = grade(setup.own.type, self._near, *place)
+        if self.vehicle_ahead is not None and self.own.valid:
+            self.space(self.spacing, tick, self.vehicle_ahead, ahead_speed)
+
+    def space(self, spacing: Spacing, tick: int, vehicle_ahead: VehicleAhead, speed: float) -> None:
+        """Work out the gap to keep behind that vehicle, given the promises that we mean to make."""
+        if self.active:
+            horizon = None if self._close_behind else self._setup.promise_horizon + 2 * CUSHION
+            spacing.update(tick, vehicle_ahead, speed, self._grade, horizon)
+
+    def speed_on_sight(self) -> float:
+        if not self.active or self.vehicle_ahead is None:
+            return math.inf
+        return self.spacing.speed_on_sight(self.vehicle_ahead.bounds.gap)
+
+    def permit(self, tick: int, wanted: float, renew: bool) -> Permit:
+        """Judge the acceleration wanted, and if `renew`, promise further ahead where that is safe."""
+        own, supervisor, cab = self.own, self.supervisor, self.own.cab
+        ceiling = wanted + BRAKE_SLACK if wanted > FULL_BRAKE else FULL_BRAKE
+        if not self.active:
+            return Permit(wanted, ceiling, cab.brake_deceleration, math.inf, False)
+        hardest = supervisor.hardest
+        natural = self._near.natural_anywhere
+        if own.valid:
+            until = self._promise_until(tick) if renew else tick
+            ahead = [vehicle_ahead.bounds for vehicle_ahead in self.horizon.vehicles_ahead]
+            supervisor.survey(ahead, self.horizon.authority, until + self._cushion)
+            ceiling = supervisor.review(ceiling)
+            if self._grade is not None and ceiling >= -self._grade:
+                hardest = min(hardest, self._grade)
+                if until > tick:
+                    supervisor.renew(
+                        ceiling, Promise(self._grade, until), 0 if self._close_behind else self._cushion
+                    )
+            if hardest < -FULL_BRAKE:
+                self._near.cover(own.position - own.position_error, supervisor.reach)
+                natural = self._near.natural
+        else:
+            ceiling = -hardest
+        supervisor.commit(ceiling, hardest)
+        acceleration = max(min(wanted, ceiling), -supervisor.hardest)
+        return Permit(
+            acceleration=acceleration,
+            ceiling=ceiling,
+            motor_braking=min(cab.brake_deceleration, hardest - natural),
+            motor_thrust=ceiling + supervisor.sure,
+            supervised=ceiling < wanted,
+        )
+
+    def _promise_until(self, tick: int) -> int:
+        """In tow, promising longer than the vehicle ahead has would need a very long gap."""
+        if self._grade is None:
+            return tick
+        if not self._close_behind or self.vehicle_ahead is None:
+            return tick + self._promise_ticks
+        promises = self.vehicle_ahead.bounds.promises
+        return min(tick + self._promise_ticks, promises[-1].until) if promises else tick

@@ -1,0 +1,191 @@
+"""The track as a directed graph, and each vehicle's way through it.
+
+A vehicle's position is where it started on its line plus the distance run, whichever branches it takes.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from railcab_core.track.layout import MAIN, SECTION_LENGTH, Branch, Segment, Track
+from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
+
+BRANCH_SECTIONS = 10_000_000  # the n-th branch's stator sections are numbered from n times this
+
+
+@dataclass(eq=False, slots=True)
+class Edge:
+    """A stretch of one line between junctions. On a loop's main line it may run past the origin."""
+
+    line: str
+    start: float
+    length: float
+    opens: "Junction | None" = None
+    closes: "Junction | None" = None  # None is a buffer stop
+
+
+@dataclass(eq=False, slots=True)
+class Junction:
+    """A switch leads from `trunk` to `main` and `side`. A merge leads from those two to `trunk`."""
+
+    branch: Branch
+    merge: bool
+    trunk: Edge
+    main: Edge
+    side: Edge
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """One run of a vehicle over an edge."""
+
+    name: str
+    edge: Edge
+    start: float  # the vehicle's position at the edge's start
+    route: tuple[str, ...]  # the branches still to be taken
+
+    @property
+    def end(self) -> float:
+        return self.start + self.edge.length
+
+    def next(self) -> "Passage | None":
+        junction = self.edge.closes
+        if junction is None:
+            return None
+        if junction.merge:
+            return Passage(self.name, junction.trunk, self.end, self.route)
+        if self.route[:1] == (junction.branch.name,):
+            return Passage(self.name, junction.side, self.end, self.route[1:])
+        return Passage(self.name, junction.main, self.end, self.route)
+
+
+def has_junctions(fleet: Sequence[Placement]) -> bool:
+    return any(vehicle.line != MAIN or vehicle.route for vehicle in fleet)
+
+
+class Network:
+    """Only the branches that `fleet` uses are in it, and there must be one."""
+
+    def __init__(self, track: Track, fleet: Sequence[Placement]) -> None:
+        self.track = track
+        self.length = length = track.length
+        used = {name for vehicle in fleet for name in (vehicle.line, *vehicle.route)}
+        branches = [branch for branch in track.branches if branch.name in used]
+        self.sides = {branch.name: Edge(branch.name, 0.0, branch.length) for branch in branches}
+        places = [(b.leaves, False, b) for b in branches if b.leaves is not None]
+        places += [(b.joins, True, b) for b in branches if b.joins is not None]
+        places.sort(key=lambda place: place[0])
+        cuts = [place[0] for place in places]
+        cuts = [cuts[-1] - length, *cuts] if track.loop else [0.0, *cuts, length]
+        self.mains = [Edge(MAIN, cuts[i], cuts[i + 1] - cuts[i]) for i in range(len(cuts) - 1)]
+        self.junctions: list[Junction] = []
+        for index, (_, merge, branch) in enumerate(places):
+            before, after = self.mains[index], self.mains[(index + 1) % len(self.mains)]
+            side = self.sides[branch.name]
+            junction = Junction(branch, merge, after if merge else before, before if merge else after, side)
+            before.closes = after.opens = junction
+            if merge:
+                side.closes = junction
+            else:
+                side.opens = junction
+            self.junctions.append(junction)
+        self.merges = [junction for junction in self.junctions if junction.merge]
+
+    def first(self, vehicle: Placement) -> Passage:
+        """The passage on which a vehicle starts."""
+        if vehicle.line != MAIN:
+            return Passage(vehicle.name, self.sides[vehicle.line], 0.0, vehicle.route)
+        for edge in self.mains:
+            if vehicle.position <= edge.start + edge.length or edge.closes is None:
+                return Passage(vehicle.name, edge, edge.start, vehicle.route)
+        return Passage(vehicle.name, self.mains[0], self.mains[0].start + self.length, vehicle.route)
+
+    def lead_in(self, vehicle: Placement) -> list[Passage]:
+        """Its passages up to a buffer stop, or up to the first of those that it then repeats on a loop."""
+        passages, idle = [self.first(vehicle)], 0
+        while (passages[-1].route or passages[-1].edge.line != MAIN or not self.track.loop) and idle <= len(
+            self.mains
+        ):
+            if (following := passages[-1].next()) is None:
+                break
+            idle = idle + 1 if following.route == passages[-1].route and self.track.loop else 0
+            passages.append(following)
+        return passages
+
+    def segments(self, edge: Edge, length: float) -> Iterator[Segment]:
+        """From an edge's start, for `length`."""
+        if edge.line != MAIN:
+            yield from next(b for b in self.track.branches if b.name == edge.line).segments
+            return
+        begin = -self.length if self.track.loop else 0.0
+        for segment in self.track.segments * (3 if self.track.loop else 1):
+            if (common := min(begin + segment.length, edge.start + length) - max(begin, edge.start)) > 1e-9:
+                yield replace(segment, length=common)
+            begin += segment.length
+
+
+class Way(Route):
+    """One vehicle's route through a network."""
+
+    def __init__(self, network: Network, vehicle: Placement) -> None:
+        passages = network.lead_in(vehicle)
+        last = passages[-1]
+        ring = network.track.loop and last.edge.line == MAIN
+        once = [
+            s for p in (passages[:-1] if ring else passages) for s in network.segments(p.edge, p.edge.length)
+        ]
+        lap = list(network.segments(last.edge, network.length)) if ring else []
+        super().__init__(Track((*once, *lap), ring), passages[0].start, len(once) if ring else 0)
+        self._main = Route(network.track)
+        names = [MAIN, *(branch.name for branch in network.track.branches)]
+        self._begins = [passage.start for passage in passages]
+        self._legs = [(p.edge.line, p.edge.start - p.start, names.index(p.edge.line)) for p in passages]
+
+    def _leg(self, position: float) -> int:
+        return max(0, bisect_right(self._begins, position) - 1)
+
+    def place(self, position: float) -> tuple[str, float]:
+        """The line, and the position along it."""
+        line, shift, _ = self._legs[self._leg(position)]
+        return line, (
+            position + shift
+        ) % self._main.length if self._main.loop and line == MAIN else position + shift
+
+    def sections(self, start: float, end: float) -> list[tuple[int, float]]:
+        covered: list[tuple[int, float]] = []
+        index = self._leg(start)
+        while start < end:
+            _, shift, number = self._legs[index]
+            index += 1
+            stop = min(end, self._begins[index]) if index < len(self._begins) else end
+            if not number:
+                covered += self._main.sections(start + shift, stop + shift)
+            else:
+                for section in range(
+                    math.floor((start + shift) / SECTION_LENGTH), math.ceil((stop + shift) / SECTION_LENGTH)
+                ):
+                    begin = section * SECTION_LENGTH - shift
+                    covered.append(
+                        (
+                            number * BRANCH_SECTIONS + section,
+                            min(stop, begin + SECTION_LENGTH) - max(start, begin),
+                        )
+                    )
+            start = stop
+        return covered
+
+    def beside(self, start: float, end: float) -> tuple[int, int]:
+        covered = {section for section, _ in self.sections(start, end)}
+        before = [s for s, _ in self.sections(start - 2 * SECTION_LENGTH, start) if s not in covered]
+        after = [s for s, _ in self.sections(end, end + 2 * SECTION_LENGTH) if s not in covered]
+        return (before or list(covered))[-1], (after or list(covered))[0]
+
+
+def routes(track: Track, fleet: Sequence[Placement]) -> dict[str, Route]:
+    """Each vehicle's. Without junctions, all share the main line's."""
+    if not has_junctions(fleet):
+        return dict.fromkeys([vehicle.name for vehicle in fleet], Route(track))
+    network = Network(track, fleet)
+    return {vehicle.name: Way(network, vehicle) for vehicle in fleet}

@@ -1,0 +1,18 @@
+"""Where a vehicle starts, and which way it takes."""
+
+from dataclasses import dataclass
+
+from railcab_core.track.layout import MAIN
+from railcab_core.vehicles.sheet import CabType
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """A vehicle as it stands at tick 0."""
+
+    name: str
+    type: CabType
+    position: float  # along `line`
+    speed: float
+    line: str = MAIN
+    route: tuple[str, ...] = ()  # the branches that it takes, each at its first chance after the one before

@@ -1,0 +1,106 @@
+"""A long train as a chain of masses, from the front. With u the effort and f the force in the coupler behind:
+
+m·dv/dt = u + f_ahead − f − m·(c₀ + c₁·v + c₂·v²) − m·g·(gradient + curve)
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Final
+
+from railcab_core.vehicles.stock import Stock
+
+REAR: Final = ".rear"  # after a train's id, names the radio node of its rear locomotives
+EFFORT_POINTS: Final = 100  # intervals in the traction curve of a mixed set of locomotives
+
+
+@dataclass(frozen=True, slots=True)
+class Coupler:
+    """Its force is positive in tension. `slack` and `travel` are either way from the middle."""
+
+    stiffness: float
+    damping: float
+    slack: float = 0.0  # free play
+    travel: float = 0.2  # of the draft gear, beyond the slack ...
+    stop_stiffness: float = 2e8  # ... after which it is this stiff
+
+
+@dataclass(frozen=True, slots=True)
+class Car:
+    """A locomotive, a wagon, or a rake of wagons that moves as one."""
+
+    mass: float
+    length: float
+    resistance: tuple[float, float, float]  # for each kilogram
+    max_brake: float
+    coupler: Coupler  # behind it
+    max_thrust: float = 0.0  # above zero for a locomotive
+    max_power: float | None = None
+    max_rate: float | None = None  # N/s by which its effort can change
+
+    @property
+    def locomotive(self) -> bool:
+        return self.max_thrust > 0.0
+
+    def thrust_limit(self, speed: float) -> float:
+        if self.max_power is None or self.max_thrust * speed <= self.max_power:
+            return self.max_thrust
+        return self.max_power / speed
+
+
+@dataclass(frozen=True, slots=True)
+class Consist:
+    cars: tuple[Car, ...]
+    channels: int = 32  # separate signals that the train can carry, to locomotives and brakes together
+    curve_resistance: float = 0.712  # m; of weight, once divided by the radius: 0.004 m/s² a degree of curve
+
+    @property
+    def mass(self) -> float:
+        return math.fsum(car.mass for car in self.cars)
+
+    @property
+    def drawn_length(self) -> float:
+        """With every coupler at the end of its travel."""
+        play = (car.coupler.slack + car.coupler.travel for car in self.cars[:-1])
+        return math.fsum(car.length for car in self.cars) + math.fsum(play)
+
+    @property
+    def most_deceleration(self) -> float:
+        """From every brake at its limit."""
+        return math.fsum(car.max_brake for car in self.cars) / self.mass
+
+    @property
+    def rear_locomotives(self) -> tuple[int, ...]:
+        """The cars that are driven by radio: locomotives with a wagon between them and the first."""
+        locomotives = [index for index, car in enumerate(self.cars) if car.locomotive]
+        return tuple(index for rank, index in enumerate(locomotives) if index != locomotives[0] + rank)
+
+    def mismatched(self, mass: float, resistance: float) -> "Consist":
+        def scaled(car: Car) -> Car:
+            c0, c1, c2 = (term * resistance for term in car.resistance)
+            return replace(car, mass=car.mass * mass, resistance=(c0, c1, c2))
+
+        return replace(self, cars=tuple(map(scaled, self.cars)))
+
+    def as_one_mass(self, max_speed: float, efficiency: float, regeneration: float) -> Stock:
+        locomotives = [car for car in self.cars if car.locomotive]
+        r0, r1, r2 = (math.fsum(car.mass * car.resistance[i] for car in self.cars) for i in range(3))
+        powers = [car.max_power for car in locomotives if car.max_power is not None]
+        effort: tuple[tuple[float, float], ...] = ()
+        if powers and len({(car.max_thrust, car.max_power) for car in locomotives}) > 1:
+            # Unlike locomotives reach their power at different speeds, so no one hyperbola describes them.
+            speeds = [max_speed * i / EFFORT_POINTS for i in range(EFFORT_POINTS + 1)]
+            effort = tuple((v, math.fsum(car.thrust_limit(v) for car in locomotives)) for v in speeds)
+        return Stock(
+            mass=self.mass,
+            max_speed=max_speed,
+            max_thrust=math.fsum(car.max_thrust for car in locomotives),
+            length=self.drawn_length,
+            resistance=(r0, r1, r2),
+            curve_resistance=self.curve_resistance,
+            max_power=math.fsum(powers) if len(powers) == len(locomotives) else None,
+            effort=effort,
+            electric_brake=math.fsum(car.max_brake for car in locomotives),
+            pneumatic_brake=math.fsum(car.max_brake for car in self.cars if not car.locomotive),
+            efficiency=efficiency,
+            regeneration=regeneration,
+        )
