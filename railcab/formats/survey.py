@@ -9,6 +9,7 @@ import numpy as np
 from railcab.formats.loaded import Loaded
 from railcab.formats.profile import LIMIT, POSITION, RADIUS, Profile, Steps, curve, find_direction
 from railcab.formats.smoothing import Array, is_rough, smooth
+from railcab.formats.split_columns import SECOND_COLUMNS, join_columns
 from railcab.formats.track_spec import MAX_GRADIENT, MIN_LENGTH
 from railcab.reading.errors import InputError
 from railcab.reading.quantities import Range
@@ -85,8 +86,11 @@ _SIGNS = (
 
 
 def read_survey(path: Path, layout: Layout) -> Loaded[Track]:
-    table = read_table(path, (_POSITION, _GRADIENT, _ELEVATION, _LIMIT, _RADIUS, _END), layout)
+    table = read_table(
+        path, (_POSITION, _GRADIENT, _ELEVATION, _LIMIT, _RADIUS, _END, *SECOND_COLUMNS), layout
+    )
     _check_unused(table, layout)
+    join_columns(table, layout)
     if "to" in table.values:
         _add_end(table)
     mileage, notes = table.numbers("position"), table.notes

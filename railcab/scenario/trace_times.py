@@ -6,7 +6,7 @@ from statistics import median
 from railcab.reading.errors import InputError
 from railcab.reading.quantities import UNITS, Range
 from railcab.reading.tables import Column, Table
-from railcab.reading.tables.columns import DAYS, ask_for_unit
+from railcab.reading.tables.columns import DAYS, PACKED_CLOCK, ask_for_unit
 from railcab.scenario.fields import MAX_SECONDS
 
 _EPOCH = (5e8, 5e9)  # s since 1970: the years 1985 to 2128
@@ -58,6 +58,11 @@ def _guess_unit(table: Table, stamps: list[float], unlikely_step: float) -> floa
     steps = [after - before for before, after in pairwise(stamps)] or [0.0]
     step = median(steps)
     in_days = _SPREADSHEET_DAYS[0] < stamps[0] < _SPREADSHEET_DAYS[1] and 0.0 < min(steps) < _STEP_IN_DAYS
+    if _could_be_a_clock(stamps, step):
+        raise InputError(
+            f"{table.place()}: the time has no unit, and {stamps[0]:.12g} could be hours, minutes and seconds. "
+            f"{ask_for_unit('time', PACKED_CLOCK, 's')}"
+        )
     if in_days or (not epoch and stamps[0] > _EPOCH[1]) or (epoch != "s" and step * factor >= unlikely_step):
         raise InputError(
             f"{table.place()}: the time has no unit. It begins at {stamps[0]:.12g}, in steps of about {step:.3g}. "
@@ -69,3 +74,10 @@ def _guess_unit(table: Table, stamps: list[float], unlikely_step: float) -> floa
         else "The time has no unit, and is read in seconds."
     )
     return factor
+
+
+def _could_be_a_clock(stamps: list[float], step: float) -> bool:
+    """Whether all are valid as hhmmss, and would differ if read so. Round hundreds are written by hand."""
+    if stamps[0] < 100 or stamps[0] // 100 == stamps[-1] // 100 or (stamps[0] < 10_000 and step >= 60):
+        return False
+    return all(stamp < 240_000 and stamp % 10_000 < 6000 and stamp % 100 < 60 for stamp in stamps)

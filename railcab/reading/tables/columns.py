@@ -15,6 +15,7 @@ ONE_IN = "1 in"  # a gradient as the run for each unit of rise
 DEGREES = "deg"
 DAYS = "days"  # as a spreadsheet counts time
 CLOCK, HOURS_MINUTES, MINUTES_SECONDS = "hh:mm:ss", "hh:mm", "mm:ss"
+PACKED_CLOCK = "hhmmss"  # a clock time with no colons, as satellite receivers write it
 
 _METRES = ("metre", "metres", "meter", "meters")
 _KILOMETRES = tuple(f"kilo{name}" for name in _METRES)
@@ -44,7 +45,10 @@ _SPELLINGS = {
     DEGREES: ("°", "degrees"),
     CLOCK: ("h:mm:ss", "hh:mm:ss.sss", "hh:mm:ss.fff", "utc", "gmt", "iso", "iso 8601"),
 }
-_FORM_UNITS = {"slope": ("", ONE_IN, DEGREES), "time": (DAYS, CLOCK, HOURS_MINUTES, MINUTES_SECONDS)}
+_FORM_UNITS = {
+    "slope": ("", ONE_IN, DEGREES),
+    "time": (DAYS, CLOCK, HOURS_MINUTES, MINUTES_SECONDS, PACKED_CLOCK),
+}
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](?:in )?(.*)[)\]]")
 _SEPARATORS = re.compile(r"[\s_,.:\u200b\ufeff-]")
 
@@ -56,6 +60,12 @@ def fold(text: str) -> str:
 def squash(text: str) -> str:
     """Without what people vary in writing a name."""
     return _SEPARATORS.sub("", fold(text))
+
+
+def is_unit(text: str) -> bool:
+    """Of anything that a table may hold."""
+    units = [unit for kind in ("", "m", "s", "m/s") for unit in UNITS[kind][1]] + [DEGREES, DAYS]
+    return any(fold(text) == fold(name) for unit in units for name in (unit, *_SPELLINGS.get(unit, ())))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from railcab.reading.tables.columns import (
     CLOCK,
     HOURS_MINUTES,
     MINUTES_SECONDS,
+    PACKED_CLOCK,
     Column,
     Layout,
     ask_for_unit,
@@ -23,7 +24,7 @@ from railcab.reading.tables.delimited import Delimited
 from railcab.reading.tables.grid import MAX_ROWS, Row, listed, name_lines
 from railcab.reading.tables.header import Header, Match, choose_columns, find_header
 from railcab.reading.tables.rows import Sorter, is_comment, quote
-from railcab.reading.tables.times import is_moment, read_moments
+from railcab.reading.tables.times import is_moment, read_moments, with_colons
 from railcab.reading.text import read_bytes, to_text
 
 TABLES = "A table can be CSV or other delimited text, or an Excel workbook (.xlsx)."
@@ -228,8 +229,10 @@ def _values(table: Table, texts: Sequence[str], read: CellReader) -> list[float 
     def place(row: int) -> str:
         return f"{table.place(row)}: {column.name}"
 
+    if read.unit == PACKED_CLOCK:
+        texts = [with_colons(text) for text in texts]
     if column.form == "time" and (
-        is_moment(texts[0]) or read.unit in (CLOCK, HOURS_MINUTES, MINUTES_SECONDS)
+        is_moment(texts[0]) or read.unit in (CLOCK, HOURS_MINUTES, MINUTES_SECONDS, PACKED_CLOCK)
     ):
         if is_moment(texts[0]):
             return list(read_moments(texts, read.unit, place, table.notes))

@@ -43,6 +43,14 @@ def is_moment(text: str) -> bool:
     return ":" in text or _COMPACT.match(text) is not None
 
 
+def with_colons(text: str) -> str:
+    """A time written as hhmmss, which may have lost its leading zeros."""
+    if (parts := re.fullmatch(r"([0-9]{1,6})([.,][0-9]+)?", text)) is None:
+        return text
+    digits = parts[1].zfill(6)
+    return f"{digits[:2]}:{digits[2:4]}:{digits[4:]}{parts[2] or ''}"
+
+
 def read_moments(
     texts: Sequence[str], unit: str | None, place: Callable[[int], str], notes: list[str]
 ) -> list[float]:

@@ -16,7 +16,8 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from railcab.reading.errors import InputError
-from railcab.reading.tables.grid import MAX_TITLE_LINES, Exact, Heading, Row, check_length
+from railcab.reading.tables.grid import MAX_TITLE_LINES, Heading, Row, check_length
+from railcab.reading.tables.number_formats import as_shown
 
 MAX_UNPACKED = 512 * 2**20  # a million rows of ten numbers take about 400 MiB
 _LAST_ROW = 2**20  # of any sheet
@@ -121,10 +122,7 @@ def _text(cell: Any) -> str:
         case bool():
             return str(value)
         case int() | float():
-            # Shown as 1.5 %, a cell holds 0.015. A quoted or escaped sign is only a label.
-            if "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format or ""):
-                return Exact(f"{100 * value:.15g} %")
-            return Exact(value)
+            return as_shown(value, cell.number_format or "")
         case datetime.timedelta():
             minutes, seconds = divmod(value.total_seconds(), 60)
             return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

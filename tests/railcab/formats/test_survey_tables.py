@@ -265,3 +265,46 @@ def test_a_format_that_is_not_read_is_named(content, name):
             SCENARIO
             | {"track": "paderborn", "events": [{"at": 0, "do": "radio_degrade", "trace": "line.csv"}]}
         )
+
+
+@pytest.mark.parametrize(("name", "half", "quarter"), [("chains", 40, 20), ("Yds", 880, 440)])
+def test_miles_and_their_parts_are_added(name, half, quarter):
+    track, notes = read(f"miles,{name},gradient (%),limit (m/s)\n7,,1,9\n7,{half},2,9\n8,{quarter},,\n")
+    assert track == [(804.672, 0.01, 9), (1207.008, 0.02, 9)]
+    assert "added to the miles" in notes
+    assert "not used" not in notes
+
+
+def test_chains_beside_a_whole_position_are_left_out():
+    track, notes = read("position (m),chains,gradient (%),limit (m/s)\n0,0,1,9\n2000,99.4,,\n")
+    assert track == [(2000, 0.01, 9)]
+    assert "not used: 'chains'" in notes
+
+
+@pytest.mark.parametrize("second", ["200,Falling", "200,F", "-200,falling"])
+def test_a_direction_gives_the_gradient_its_sign(second):
+    rows = f"0,125,rising,20\n1500,{second},10\n2200,,rising,10\n2300,level,,10\n2400,,,\n"
+    track, _ = read(f"position (m),gradient (1 in),direction,limit (m/s)\n{rows}")
+    assert track == [*LINE, (100, 0.005, 10), (100, 0, 10)]
+
+
+@pytest.mark.parametrize(
+    ("content", "told"),
+    [
+        ("miles,chains,gradient (%)\n0,0,1\n1,95,\n", "cannot be added"),
+        ("km,m,gradient (%)\n0,0,1\n1,250,\n", "may hold the rest"),
+        ("km,gradient (%),direction\n0,1,up\n1,2,down\n2,,\n", "which ones fall"),
+        ("km,gradient (%),way\n0,1,rising\n1,2,falling\n2,,\n", "which ones fall"),
+        ("km,gradient (%),direction\n0,1,falling\n1,2,\n2,,\n", "blank"),
+        ("km,gradient (%),direction\n0,-1,rising\n1,2,rising\n2,,\n", "disagree"),
+    ],
+)
+def test_a_second_column_that_is_in_doubt_is_refused(content, told):
+    with pytest.raises(InputError, match=told):
+        read(content)
+
+
+def test_a_direction_of_travel_is_no_sign():
+    content = "km,gradient (%),limit (m/s),direction\n0,1,9,{0}\n1,,,{0}\n"
+    assert read(content.format("north"))[0] == [(1000, 0.01, 9)]
+    assert read(content.format("down"), columns={"direction": "none"})[0] == [(1000, 0.01, 9)]

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from railcab.scenario.speed_trace import read_speed_trace
 from railcab import InputError
 from railcab.reading.errors import InputWarning
 from railcab.reading.quantities import UNITS, scale
@@ -73,3 +74,16 @@ def test_a_conversion_is_the_float_nearest_to_the_exact_product():
         for factor in [*factors.values()] * 10:
             digits = f"{draw.uniform(-10, 10):.{draw.randrange(20)}f}e{draw.randrange(-30, 30)}"
             assert scale(digits, factor) == float(Fraction(digits) * factor)
+
+
+def test_a_clock_without_colons_is_read_if_named_and_else_refused(tmp_path):
+    path, rows = tmp_path / "run.csv", "speed (m/s)\n95958,1\n95959.5,2\n100001,3\n"
+    path.write_text(f"time (hhmmss),{rows}")
+    assert read_speed_trace(path)["times"] == [0, 1.5, 3]
+    path.write_text(f"time (s),{rows}")
+    assert read_speed_trace(path)["times"] == [0, 1.5, 4043]
+    path.write_text(f"time,{rows}")
+    with pytest.raises(InputError, match="hhmmss"):
+        read_speed_trace(path)
+    path.write_text("time,speed (m/s)\n36058,1\n36080,2\n36101,3\n")
+    assert read_speed_trace(path)["times"] == [0, 22, 43]

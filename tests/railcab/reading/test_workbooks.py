@@ -126,3 +126,23 @@ def test_damaged_and_oversized_workbooks_are_refused(save, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED", 1000)
     with pytest.raises(InputError, match="unpacked, this passes the limit"):
         read_track(save())
+
+
+@pytest.mark.parametrize(
+    ("form", "metres"),
+    [
+        ('0" ft"', 609.6),
+        ("#,##0\\ \\y\\d;[Red]\\-0", 1828.8),
+        ('"km "General', 2e6),
+        ('0.0," km"', 2000),
+        ('0" approx."', 2000),
+        ("0\\+000", 2000),
+    ],
+)
+def test_a_unit_that_the_number_format_shows_is_used(save, form, metres):
+    def show(sheet):
+        sheet["A2"].number_format = sheet["A3"].number_format = form
+        sheet["B2"].number_format, sheet["C2"].number_format = '"1 in "0', '0" km/h"'
+
+    track = read_track(save(show, Line=[["position", "gradient", "limit"], [0, -50, 36], [2000]])).value
+    assert track.segments == (Segment(metres, -0.02, None, 10.0),)
