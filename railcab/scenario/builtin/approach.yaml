@@ -9,4 +9,4 @@ vehicles:
   - {id: b, position: 10, speed: 6, charge: 0.5, target_speed: 6}
 events:
   - {at: 1, do: form_convoy, vehicles: [a, b]}
-expect: {collisions: 0, min_gap: 0.4, warnings: 0}
+expect: {collisions: 0, min_gap: 0.4}

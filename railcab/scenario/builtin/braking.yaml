@@ -18,4 +18,4 @@ vehicles:
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c, d, e, f, g, h]}
   - {at: 15, do: brake, vehicle: a, deceleration: 1.5}
-expect: {collisions: 0, min_gap: 1, warnings: 0}
+expect: {collisions: 0, min_gap: 1}

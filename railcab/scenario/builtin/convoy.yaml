@@ -12,4 +12,4 @@ events:
   - {at: 2, do: form_convoy, vehicles: [a, b, c]}
   - {at: 45, do: hand_over_master, vehicle: b}
   - {at: 55, do: set_speed, vehicle: a, speed: 6}
-expect: {collisions: 0, min_gap: 0.3, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

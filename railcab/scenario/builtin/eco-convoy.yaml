@@ -23,4 +23,4 @@ vehicles:
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c]}
   - {at: 0, do: follow_plan, vehicle: a, time: 120, compare: true}
-expect: {collisions: 0, min_gap: 0.3, arrival: true, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

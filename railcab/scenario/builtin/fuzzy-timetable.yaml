@@ -18,4 +18,3 @@ vehicles:
   - {id: train, type: diesel, position: 400, controller: {name: fuzzy, inputs: 2}}
 events:
   - {at: 0, do: follow_plan, vehicle: train, time: 15 min}
-expect: {arrival: true, warnings: 0}

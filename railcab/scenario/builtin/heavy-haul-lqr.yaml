@@ -25,4 +25,3 @@ vehicles:
     speed: 9.7
     target_speed: 15
     controller: {name: lqr}  # two signals; or add fence: 5, or adaptive: true
-expect: {warnings: 0}

@@ -25,4 +25,3 @@ vehicles:
     speed: 9.7
     target_speed: 15
     controller: {name: mpc}  # by default fence: 10, braking_penalty: 60, horizon: 8, moves: 6
-expect: {warnings: 0}

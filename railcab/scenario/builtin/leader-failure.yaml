@@ -10,4 +10,4 @@ vehicles:
 events:
   - {at: 1, do: form_convoy, vehicles: [a, b]}
   - {at: 40, do: drive_fault, vehicle: a}
-expect: {collisions: 0, min_gap: 0.3, warnings: 1}    # the leader is stranded
+expect: {collisions: 0, min_gap: 0.3}

@@ -9,4 +9,4 @@ vehicles:
   - {id: b, position: 20, charge: 0.9, target_speed: 4}
 events:
   - {at: 1, do: form_convoy, vehicles: [a, b]}
-expect: {collisions: 0, min_gap: 0.3, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

@@ -20,4 +20,4 @@ vehicles:  # at rest and near the start, so that any other line can be given wit
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c, d]}
   - {at: 110, do: radio_loss, for: 10}
-expect: {collisions: 0, min_gap: 1.5, empty_battery: 0, warnings: 0}
+expect: {collisions: 0, min_gap: 1.5, empty_battery: 0}

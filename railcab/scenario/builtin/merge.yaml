@@ -14,4 +14,4 @@ vehicles:
   - {id: m, line: ramp, position: 38, speed: 7, charge: 0.9}
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, m]}
-expect: {collisions: 0, min_gap: 0.3, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

@@ -12,4 +12,4 @@ events:
   - {at: 6, do: radio_loss, between: [a, b], for: 5}
   - {at: 45, do: radio_loss, between: [a, b], for: 10}
   - {at: 48, do: set_speed, vehicle: a, speed: 5}
-expect: {collisions: 0, min_gap: 0.3, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

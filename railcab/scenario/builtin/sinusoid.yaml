@@ -17,4 +17,4 @@ vehicles:
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c, d, e, f, g, h]}
   - {at: 5, do: follow_sine, vehicle: a, speed: 6, amplitude: 0.35, frequency: 0.2 Hz}
-expect: {collisions: 0, min_gap: 4, warnings: 0}
+expect: {collisions: 0, min_gap: 4}

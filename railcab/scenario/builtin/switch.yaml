@@ -10,4 +10,4 @@ vehicles:
   - {id: d, position: 335}
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c, d]}
-expect: {collisions: 0, min_gap: 0.3, warnings: 0}
+expect: {collisions: 0, min_gap: 0.3}

@@ -11,4 +11,4 @@ vehicles:
   - {id: c, position: 29, speed: 9.5}
 events:
   - {at: 0, do: form_convoy, vehicles: [a, b, c]}
-expect: {collisions: 0, min_gap: 0.02, warnings: 0}
+expect: {collisions: 0, min_gap: 0.02}

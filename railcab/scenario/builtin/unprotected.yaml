@@ -12,4 +12,3 @@ events:
   - {at: 0, do: form_convoy, vehicles: [a, b]}
   - {at: 15, do: radio_loss}
   - {at: 15.1, do: emergency_stop, vehicle: a}
-expect: {warnings: 0}

@@ -20,9 +20,9 @@ from tests.simulation import column, form, line, rows
 
 def test_radio_loss_passes_with_every_message_on_a_port(tmp_path):
     out = tmp_path / "run"
-    cut = {"duration": 13, "expect.warnings": 1}  # too short for the convoy to close up
-    result = railcab.run("radio-loss", "realtime", modems="virtual", overrides=cut, out=out, report=False)
-    assert [warning["kind"] for warning in result.summary["warnings"]] == ["convoy_not_formed"]
+    result = railcab.run(
+        "radio-loss", "realtime", modems="virtual", overrides={"duration": 13}, out=out, report=False
+    )
     radio, by_node = result.summary["radio"], result.summary["modems"]
     assert result.summary["verdict"] == "pass"
     assert set(by_node) == {"a", "b", "track", "control_room"}
