@@ -82,8 +82,10 @@ def judge(slots: Slots, lengths: Floats, slot: float, start: int, was_settled: F
     holds &= rows >= start
     # Settling and upsets run down the convoy: a gap can hold by chance while those ahead are finding theirs.
     settled = np.zeros_like(together)
+    # One that has lost its predecessor at a junction is about to close up, and leads nobody.
+    leads = ~together & ((slots.rear == 0) | (_change(slots.rear) > 0))
     while True:
-        led = of(settled | ~together, ahead)
+        led = of(settled | leads, ahead)
         lost_at = np.maximum(upset_at, latest(~led & (rows >= start), rows, upset_at[0]))
         before, settled = settled, latest(holds, rows, np.full(len(lengths), -1)) > lost_at
         if np.array_equal(before, settled):

@@ -11,6 +11,7 @@ from railcab.recording import following, measures
 from railcab.recording.measures import JERK_WINDOW, Measures
 from railcab.recording.summary import plain
 from tests.railcab.recording.synthetic import ROW, record, scenario, ticks
+from tests.simulation import column, form, line, simulate
 
 LENGTH, SPEED, GAP, OMEGA = 3.4, 8.0, 2.0, 2 * math.pi * 0.2
 
@@ -273,3 +274,12 @@ def test_a_summary_and_a_campaigns_row_have_the_measures():
     figures = try_scenario(scenario(duration=2, vehicles=vehicles)).figures
     assert figures["measures.jerk_peak"] == figures["vehicles.a.jerk_peak"] > 0
     assert figures["measures.gain"] is None
+
+
+def test_closing_the_place_of_a_cab_that_turned_off_is_no_disturbance():
+    vehicles = column(4, 0.0, 1.6)
+    vehicles[0]["target_speed"], vehicles[1]["route"] = 6, ["spur"]
+    track = line(900) | {"branches": [{"name": "spur", "leaves": 250, "segments": [{"length": 400}]}]}
+    fleet = simulate(vehicles, 55, form(vehicles), track=track, step=0.1).summary["measures"]
+    assert [fleet[key] for key in GAINS] == [None] * 4
+    assert fleet["headway"] == pytest.approx((0.5 + LENGTH) / 6, rel=0.01)
