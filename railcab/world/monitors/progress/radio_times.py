@@ -4,6 +4,7 @@ A period becomes the nearest whole number of steps, and a message's delay the ne
 """
 
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Final
 
 from railcab.scenario import RadioDegrade, Scenario
@@ -25,7 +26,7 @@ class RadioTime:
     def misleading(self) -> bool:
         """A default is nobody's request, even where it is spelt out, as in the scenario of a run folder."""
         error = abs(self.in_effect - self.asked)
-        return self.asked != getattr(_DEFAULTS, self.key) and error > TOLERANCE * self.asked + 1e-9
+        return self.asked != getattr(_DEFAULTS, self.key, None) and error > TOLERANCE * self.asked + 1e-9
 
 
 def radio_times(scenario: Scenario, fault: RadioDegrade | None = None) -> list[RadioTime]:
@@ -39,7 +40,13 @@ def radio_times(scenario: Scenario, fault: RadioDegrade | None = None) -> list[R
         RadioTime("delay", delay, least * step),
         RadioTime("jitter", jitter, (longest - least) * step),
     ]
-    return [time for time in times if fault is None or getattr(fault, time.key, None) is not None]
+    if fault is None:
+        return times
+    times = [time for time in times if getattr(fault, time.key, None) is not None]
+    if fault.trace is not None and (delays := [d for d in fault.trace.delays if d is not None]):
+        rounded = step * fmean([delay_ticks(d, step) for d in delays])
+        times.append(RadioTime("trace's mean delay", fmean(delays), rounded))
+    return times
 
 
 def rounding_warnings(scenario: Scenario, t: float, fault: RadioDegrade | None = None) -> list[RunWarning]:

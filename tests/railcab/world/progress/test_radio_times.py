@@ -11,6 +11,10 @@ from tests.simulation import cab, line
 ALONE = [cab("a", 20, 3.0)]
 
 
+def replay(*delays):
+    return {"times": list(range(len(delays))), "delays": list(delays)}
+
+
 @pytest.mark.parametrize(
     ("radio", "events", "told"),
     [
@@ -23,6 +27,9 @@ ALONE = [cab("a", 20, 3.0)]
         ({"jitter": 0.01}, [], "jitter of 10 ms is 0 ms"),
         ({}, [at(0.5, "radio_degrade", loss=0.1)], None),
         ({}, [at(0.5, "radio_degrade", delay=0.11)], "110 ms in the radio_degrade of 0.5 s is 150 ms"),
+        ({}, [at(0.5, "radio_degrade", trace=replay(0.01, None, 0.03))], "mean delay of 20 ms in the"),
+        ({}, [at(0.5, "radio_degrade", trace=replay(0.09, 0.2))], None),
+        ({}, [at(0.5, "radio_degrade", trace=replay(None))], None),
     ],
 )
 def test_a_chosen_time_that_is_rounded_by_over_a_quarter_is_told(radio, events, told):
