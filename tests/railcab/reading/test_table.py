@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import pytest
 
-from railcab.scenario.speed_trace import read_speed_trace
 from railcab import InputError
 from railcab.reading.errors import InputWarning
 from railcab.reading.quantities import UNITS, scale
 from railcab.scenario.radio_trace import read_radio_trace
+from railcab.scenario.speed_trace import read_speed_trace
 
 CLEAN = "time (s),delay (ms)\n0,20.5\n0.1,\n0.2,1200\n"
 READ = {"times": [0, 0.1, 0.2], "delays": [pytest.approx(0.0205), None, 1.2]}

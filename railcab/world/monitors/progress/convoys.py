@@ -30,6 +30,7 @@ class _Convoy:
     def __init__(self, members: list[Watched], order: FormConvoy, t: float) -> None:
         self.members = members
         self.names = {member.name for member in members}
+        self.parted: set[str] = set()  # former members whose route differs
         self.order = order
         self.formed = False
         self.warned = False
@@ -95,6 +96,10 @@ class ConvoyMonitor:
             self._split(convoy, {name: self._head(self._fleet[name], staying) for name in staying})
         return found
 
+    def mates(self, vehicle: Watched) -> list[Watched]:
+        """The members of the convoy that it is ordered into, or none."""
+        return next((convoy.members for convoy in self._convoys if vehicle.name in convoy.names), [])
+
     def measure(self) -> None:
         """Call after each move."""
         for pair in self._pairs.values():
@@ -141,9 +146,18 @@ class ConvoyMonitor:
 
     def _loose(self, convoy: _Convoy) -> list[Watched]:
         """The members that should be coupled and are not, the furthest behind its place first."""
-        heads = [member for member in convoy.members if self._partner(member, convoy) is None]
+        heads = [
+            member
+            for member in convoy.members
+            if self._partner(member, convoy) is None and not self._parting(member, convoy)
+        ]
         heads.sort(key=lambda m: (m.body.gap is not None, m.role != "front", -(m.body.gap or 0.0)))
         return heads[1:]
+
+    def _parting(self, member: Watched, convoy: _Convoy) -> bool:
+        """Whether it cannot close up until a former member has gone its own way."""
+        ahead = self._ahead(member)
+        return ahead is not None and ahead.name in convoy.parted and (convoy.formed or member.role == "rear")
 
     def _ahead(self, member: Watched) -> Watched | None:
         ahead = member.body.ahead
@@ -194,6 +208,7 @@ class ConvoyMonitor:
             if len(members) > 1:
                 part = _Convoy(members, convoy.order, convoy.whole_at)
                 part.formed, part.warned, part.closing_at = convoy.formed, convoy.warned, convoy.closing_at
+                part.parted = convoy.parted | (groups.keys() - part.names if self._junctions else set())
                 self._convoys.append(part)
         pairs = [(name, self._pairs[name].ahead.name) for name in convoy.names if name in self._pairs]
         self._unpair(

@@ -3,7 +3,7 @@
 Only brakes and convoy gaps are looked at in every tick. All else changes slowly, and is sampled.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Final
 
 from railcab.scenario import (
@@ -22,15 +22,17 @@ from railcab.scenario.events import ProfileEvent
 from railcab.world.monitors.progress.chatter import ChatterMonitor
 from railcab.world.monitors.progress.convoys import ConvoyMonitor
 from railcab.world.monitors.progress.orders import OrderMonitor
+from railcab.world.monitors.progress.pace import PaceMonitor
+from railcab.world.monitors.progress.plans import PlanRequests
 from railcab.world.monitors.progress.radio_times import rounding_warnings
 from railcab.world.monitors.progress.stalls import StallMonitor
 from railcab.world.monitors.progress.watched import Watched
 from railcab.world.monitors.timetable import Timetable
-from railcab.world.script import Script
+from railcab.world.script import Script, first_tick
 from railcab.world.stator import Stator
 from railcab.world.trace import Row, RunWarning
 from railcab.world.vehicles.body import Body
-from railcab_core.messages.plant import Note, Outputs
+from railcab_core.messages.plant import Outputs
 from railcab_core.messages.radio import Order
 from railcab_core.messages.setup import VehicleSetup
 from railcab_core.track.network import Network
@@ -55,11 +57,13 @@ class ProgressMonitor:
         self._scenario = scenario
         self._script = script
         self._period = site.ticks(SAMPLE_PERIOD)
-        self.fleet = {name: Watched(body, setups[name]) for name, body in bodies.items()}
+        self.fleet = {name: Watched(body, setups[name], network) for name, body in bodies.items()}
         self.timetable = Timetable()
         self.convoys = ConvoyMonitor(self.fleet, network is not None)
         self._orders = OrderMonitor(self.fleet, site, network is not None)
-        self._stalls = StallMonitor(self.fleet, site.track, network, stator)
+        self._stalls = StallMonitor(self.fleet, site.track, stator)
+        self._pace = PaceMonitor(self.fleet, self.convoys, stator)
+        self._plans = PlanRequests()
         self._chatter = ChatterMonitor(list(bodies.values()))
         self._found = rounding_warnings(scenario, 0.0)
 
@@ -74,9 +78,10 @@ class ProgressMonitor:
             self.timetable.excuse(event.vehicle)
         elif isinstance(event, FollowPlan):
             vehicle = self.fleet[event.vehicle]
-            destination = event.journey(self._site.track, vehicle.body.position).end
-            vehicle.follow_plan(event, destination)
-            self.timetable.expect(vehicle.body, event, destination)
+            journey = event.journey(self._site.track, vehicle.body.position)
+            vehicle.follow_plan(event, journey.end)
+            self.timetable.expect(vehicle.body, event, journey.end)
+            self._plans.ask(vehicle.name, tick, journey)
         elif isinstance(event, EmergencyStop | Resume):
             for name in self.fleet if event.vehicle is None else [event.vehicle]:
                 self.fleet[name].stopped = isinstance(event, EmergencyStop)
@@ -94,7 +99,10 @@ class ProgressMonitor:
                     if (vehicle := self.fleet.get(name)) is not None and not vehicle.has_task:
                         vehicle.task.speed = message.speed
         if outputs.notes:
-            self._read_refusals(outputs.notes, t)
+            for refusal in self._plans.refusals(outputs):
+                self._found += self._orders.refuse_plan(refusal.vehicle, refusal.reason, refusal.hurries, t)
+                if not refusal.hurries:
+                    self.timetable.excuse(refusal.vehicle)
 
     def check(self, tick: int, t: float, rows: list[Row]) -> list[RunWarning]:
         """Call after each move, with the tick and the time after it. Returns the new warnings."""
@@ -103,7 +111,9 @@ class ProgressMonitor:
         self.convoys.measure()
         if tick % self._period == 0:
             found += self._orders.sample(t)
-            found += self._stalls.sample(tick, t, self._script.faults(Fault), self._orders.uninformed())
+            faults, uninformed = self._script.faults(Fault), self._orders.uninformed()
+            found += self._stalls.sample(tick, t, faults, uninformed)
+            found += self._pace.sample(tick, t, faults, uninformed)
             found += self.convoys.sample(t)
         self._found = []
         return found
@@ -111,20 +121,21 @@ class ProgressMonitor:
     def conclude(self, t: float) -> list[RunWarning]:
         """What is left to warn of if the run ends now. It changes nothing."""
         found = self._orders.conclude(t) + self._stalls.conclude(t, self._script.faults(Fault))
-        found += self.convoys.conclude(t) + self.timetable.conclude(t)
+        found += self._pace.conclude() + self.convoys.conclude(t) + self.timetable.conclude(t)
+        found += self._events_after_end(t)
         if all(v.body.position - v.body.start.position < MOVED for v in self.fleet.values()):
             idle = not any(vehicle.has_task for vehicle in self.fleet.values())
             advice = " Give one a target_speed, or an order to go." if idle else ""
             found.append(RunWarning("no_movement", None, t, f"No vehicle moved in the whole run.{advice}"))
         return found
 
-    def _read_refusals(self, notes: Sequence[Note], t: float) -> None:
-        """The control room logs each plan that it fails to make, and then the one that it made instead."""
-        texts = [note.text for note in notes if note.kind == "plan"]
-        for name in self.fleet if texts else ():
-            refusal = f"no such plan for {name}: "
-            if reasons := [text.removeprefix(refusal) for text in texts if text.startswith(refusal)]:
-                hurries = any(text.startswith("planned") and f" for {name} to " in text for text in texts)
-                self._found += self._orders.refuse_plan(name, reasons[-1], hurries, t)
-                if not hurries:
-                    self.timetable.excuse(name)
+    def _events_after_end(self, t: float) -> list[RunWarning]:
+        """Only at the end that the scenario sets: a run that broke off or went on is not blamed."""
+        scenario, step = self._scenario, self._scenario.step
+        late = [event for event in scenario.events if first_tick(event.at, step) >= round(t / step)]
+        if not late or abs(t - scenario.duration) >= step:
+            return []
+        first = min(late, key=lambda event: event.at)
+        more = f" and {len(late) - 1} more" if len(late) > 1 else ""
+        text = f"The run ended at {t:g} s, before the {first.do} of {first.at:g} s{more}."
+        return [RunWarning("event_after_end", None, t, text)]

@@ -9,25 +9,19 @@ from railcab.world.monitors.progress.watched import AT_REST, Watched
 from railcab.world.stator import Stator
 from railcab.world.trace import RunWarning
 from railcab_core.track.layout import Track
-from railcab_core.track.network import Network, Passage
 
 # All assumed.
 PATIENCE: Final = 10.0  # s of standing
 LAST_PATIENCE: Final = 2.0  # s, at the end of a run, for a vehicle that is known to be unable to move
-CAB_ROOM: Final = 5.0  # m beyond its wanted gap, or to a buffer, stop or merge, within which a cab waits
-TRAIN_ROOM: Final = 40.0
 
 
 class StallMonitor:
-    """Warns once for each standstill. `network` is None where no vehicle uses a branch."""
+    """Warns once for each standstill."""
 
-    def __init__(
-        self, fleet: Mapping[str, Watched], track: Track, network: Network | None, stator: Stator
-    ) -> None:
+    def __init__(self, fleet: Mapping[str, Watched], track: Track, stator: Stator) -> None:
         self._fleet = fleet
         self._track = track
         self._stator = stator
-        self._passages = {name: network.first(v.body.start) for name, v in fleet.items() if network}
         self._since: dict[str, float] = {}
         self._warned: set[str] = set()
 
@@ -62,7 +56,7 @@ class StallMonitor:
         offsets = [abs(position - stop) for stop in track.stops]
         if track.loop:
             offsets = [min(offset % track.length, -offset % track.length) for offset in offsets]
-        return stood >= patience + vehicle.task.dwell * sum(offset < _room(vehicle) for offset in offsets)
+        return stood >= patience + vehicle.task.dwell * sum(offset < vehicle.room for offset in offsets)
 
     def _warning(self, vehicle: Watched, t: float, faults: Sequence[Fault]) -> RunWarning:
         cause = cause_of_standing(vehicle, faults, self._stator) or symptom_of_standing(vehicle, faults)
@@ -74,36 +68,23 @@ class StallMonitor:
 
     def _waits(self, vehicle: Watched) -> bool:
         """Whether it stands behind another vehicle, at a buffer stop, or to give way."""
-        body, room = vehicle.body, _room(vehicle)
+        body, room = vehicle.body, vehicle.room
         if body.gap is not None and body.gap < vehicle.wanted_gap() + room:
             return True
         if not body.route.loop and body.route.length - body.position < room:
             return True
-        if not self._passages or not self._at_merge(vehicle):
+        passage = vehicle.passage()
+        if passage is None or not _at_merge(vehicle):
             return False
         # Two that both stand before the merge wait for a grant, and not for one another.
-        edge = self._passage(vehicle).edge
         return any(
-            (way := self._passage(other).edge) is not edge
-            and way.closes is edge.closes
-            and not (other.name in self._since and self._at_merge(other))
+            (theirs := other.passage()) is not None
+            and theirs.edge is not passage.edge
+            and theirs.edge.closes is passage.edge.closes
+            and not (other.name in self._since and _at_merge(other))
             for other in self._fleet.values()
         )
 
-    def _at_merge(self, vehicle: Watched) -> bool:
-        passage = self._passage(vehicle)
-        merge = passage.edge.closes
-        if merge is None or not merge.merge:
-            return False
-        return 0.0 < passage.end - merge.branch.fouling - vehicle.body.position < _room(vehicle)
 
-    def _passage(self, vehicle: Watched) -> Passage:
-        """That under its rear."""
-        passage, rear = self._passages[vehicle.name], vehicle.body.position - vehicle.body.type.length
-        while rear >= passage.end and (following := passage.next()) is not None:
-            passage = self._passages[vehicle.name] = following
-        return passage
-
-
-def _room(vehicle: Watched) -> float:
-    return CAB_ROOM if vehicle.is_cab else TRAIN_ROOM
+def _at_merge(vehicle: Watched) -> bool:
+    return 0.0 < vehicle.to_merge() < vehicle.room

@@ -11,8 +11,13 @@ from railcab.world.vehicles.cab_body import CabBody
 from railcab_core.messages.radio import NEVER, Beacon
 from railcab_core.messages.setup import VehicleSetup
 from railcab_core.messages.speed_profile import Braking, SpeedProfile
+from railcab_core.track.network import Network, Passage
 
 AT_REST: Final = 0.02  # m/s; assumed
+CAB_ROOM: Final = (
+    5.0  # m beyond its wanted gap, or to a buffer, stop or merge, within which a cab waits; assumed
+)
+TRAIN_ROOM: Final = 40.0
 
 
 class Task:
@@ -26,16 +31,19 @@ class Task:
 
 
 class Watched:
-    def __init__(self, body: Body, setup: VehicleSetup) -> None:
+    def __init__(self, body: Body, setup: VehicleSetup, network: Network | None) -> None:
+        """`network` is None where no vehicle uses a branch."""
         self.name = body.name
         self.body = body
         self.is_cab = isinstance(body, CabBody)
+        self.room = CAB_ROOM if self.is_cab else TRAIN_ROOM
         self.task = Task(setup.target_speed)
         self.has_task = setup.target_speed > 0.0  # else the control room may give it its convoy's speed
         self.stopped = False  # by an emergency stop
         self.beacon: Beacon | None = None
         self.plan_requested = NEVER  # the last tick at which it asked for a piece of a plan
         self._earlier_task = self.task
+        self._passage = None if network is None else network.first(body.start)
         self._step = setup.site.step
         # A controller with a spacing policy of its own, built in or not, is known by these parameters.
         policy = {key: v for key, v in setup.controller.parameters.items() if not isinstance(v, str)}
@@ -49,6 +57,20 @@ class Watched:
     @property
     def fetching_plan(self) -> bool:
         return self.beacon is not None and self.plan_requested >= self.beacon.tick
+
+    def passage(self) -> Passage | None:
+        """That under its rear."""
+        passage, rear = self._passage, self.body.position - self.body.type.length
+        while passage is not None and rear >= passage.end and (following := passage.next()) is not None:
+            passage = self._passage = following
+        return passage
+
+    def to_merge(self) -> float:
+        """The distance to where it would give way, if its passage ends in a merge. Negative once past that."""
+        passage = self.passage()
+        if passage is None or (merge := passage.edge.closes) is None or not merge.merge:
+            return math.inf
+        return passage.end - merge.branch.fouling - self.body.position
 
     def wanted_gap(self) -> float:
         """The most of what the scenario, its controller and its supervisor ask for."""

@@ -56,3 +56,12 @@ def test_the_largest_gap_leaves_out_the_approach_and_can_be_limited():
 def test_a_largest_gap_cannot_be_expected_of_a_run_without_a_convoy():
     summary = run(PAIR, 1, expect={"max_gap": 1000}).summary
     assert (summary["max_gap"], summary["verdict"]) == (None, "fail")
+
+
+def test_a_convoy_that_halts_with_its_nose_past_a_switch_is_not_apart():
+    spur = {"name": "spur", "leaves": 220, "segments": [{"length": 300}]}
+    cabs = [cab("a", 200, target_speed=3, route=["spur"]), cab("b", 195), cab("c", 190, route=["spur"])]
+    track = {"segments": [{"length": 600}], "branches": [spur]}
+    result = run(cabs, 35, form(cabs), at(7, "set_speed", vehicle="a", speed=0), track=track)
+    assert [rows(result, name).line.iloc[-1] for name in "abc"] == ["spur", "main", "main"]
+    assert kinds(result) == []

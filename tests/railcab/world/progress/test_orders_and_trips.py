@@ -1,5 +1,6 @@
 import pytest
 
+from railcab_core.messages.plant import Note
 from tests.railcab.world.progress.warned import at, hill, kinds, run, texts
 from tests.simulation import cab, column, form
 
@@ -88,3 +89,18 @@ def test_a_time_that_cannot_be_kept_is_refused_but_the_trip_is_made():
 def test_arrival_can_be_expected(duration, events, expect, reason):
     reasons = run(ALONE, duration, *events, expect=expect).summary["reasons"]
     assert [reason in text for text in reasons] == ([True] if reason else [])
+
+
+@pytest.mark.parametrize(("when", "told"), [(1.9, False), (1.95, True), (50, True)])
+def test_an_event_that_the_run_does_not_reach_is_told(when, told):
+    result = run([cab("a", 20, 3.0)], 2, at(when, "emergency_stop"))
+    assert any(event["kind"] == "emergency_stop" for event in result.events) != told
+    assert kinds(result) == [("event_after_end", None)] * told
+
+
+def test_a_refusal_is_known_whatever_the_control_room_writes(monkeypatch):
+    monkeypatch.setattr("control_room.dispatch.Note", lambda kind, text: Note(kind, "reworded"))
+    plans = [at(1, "follow_plan", vehicle=name, end=400, time=time) for name, time in (("a", 2), ("b", 90))]
+    result = run([cab("a", 200), cab("b", 100)], 2, *plans)
+    assert [vehicle for kind, vehicle in kinds(result) if kind == "order_refused"] == ["a"]
+    assert "fastest run instead" in texts(result)
