@@ -84,6 +84,13 @@ def load_with(source: Source, changes: Sequence[Setting], place: str) -> Scenari
         raise InputError("\n".join(places.get(at, at) + colon + text for at, colon, text in lines)) from None
 
 
+def names_file(value: object) -> bool:
+    """Whether any text in a setting's value is the path of a file here."""
+    if isinstance(value, dict | list):
+        return any(map(names_file, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and os.path.isfile(value.strip())  # noqa: PTH113 - this raises for no name
+
+
 def _anchored(key: str, value: object, folder: Path) -> object:
     """`value`, with the files that it names starting from `folder`."""
     if isinstance(value, dict):

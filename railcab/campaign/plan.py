@@ -9,21 +9,24 @@ import itertools
 import json
 import math
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from railcab.campaign.draw import draw_events_for, draw_scenario
+from railcab.campaign import recipes
 from railcab.campaign.files import (
     Setting,
     Source,
     load_with,
     locate_scenario,
+    names_file,
     open_campaign,
     setting,
     settings,
 )
 from railcab.campaign.model import Campaign
+from railcab.campaign.recipes import Recipe
 from railcab.reading.errors import InputError
 from railcab.reading.overrides import Overrides, parse_overrides
 from railcab.reading.schema import validate
@@ -65,7 +68,9 @@ class Plan:
             self._source = locate_scenario(base, folder)
         self._axes = self._read_grid(folder)
         self._points = list(itertools.product(*self._axes))
-        self._bases = [self._load(point, 0) for point in self._points]
+        self._bases = [self._loading(point, 0)() for point in self._points]
+        changes = itertools.chain(self._changes, *self._axes, self.overrides)
+        self._sets_files = any(names_file(change.value) for change in changes)
         self.axes = {axis[0].path: self._labels(place) for place, axis in enumerate(self._axes)}
         self._coordinates = list(itertools.product(*self.axes.values()))
         self.runs = self._count(runs)
@@ -79,15 +84,28 @@ class Plan:
 
     def scenario(self, run: int) -> Scenario:
         """Raises InputError if what the campaign sets does not fit this draw."""
+        return self.recipe(run)()
+
+    def recipe(self, run: int) -> Recipe:
+        """What a worker calls for `scenario(run)`."""
         repeat, point = divmod(run, self.points)
         campaign, base = self.campaign, self._bases[point]
         if campaign.random is None:
             first = base.seed if campaign.seed is None else campaign.seed
             seed = campaign.seeds[repeat] if isinstance(campaign.seeds, list) else (first + repeat) % 2**64
-            return base.model_copy(update={"seed": seed})
-        if campaign.scenario is None:
-            return self._load(self._points[point], repeat)
-        return load_with(draw_events_for(base, self._seed, repeat, campaign.random), [], self.root.place)
+            return partial(recipes.reseeded, base, seed)
+        if campaign.scenario is not None:
+            return partial(
+                recipes.with_drawn_events, base, self._seed, repeat, campaign.random, self.root.place
+            )
+        loading = self._loading(self._points[point], repeat)
+        if not self._sets_files:
+            return loading
+        try:
+            scenario = loading()  # here, since a worker may not have the files
+        except InputError as error:
+            return partial(recipes.refused, str(error))
+        return partial(recipes.reseeded, scenario, scenario.seed)
 
     def fingerprint(self) -> str:
         """Equal for two plans whose runs are the same, however many each has."""
@@ -106,21 +124,14 @@ class Plan:
     def _seed(self) -> int:
         return 1 if self.campaign.seed is None else self.campaign.seed
 
-    def _load(self, point: Sequence[Setting], draw: int) -> Scenario:
-        source, ranges = self._source, self.campaign.random
-        changes = [*self._changes, *point, *self.overrides]
+    def _loading(self, point: Sequence[Setting], draw: int) -> Recipe:
+        changes, ranges = [*self._changes, *point, *self.overrides], self.campaign.random
         if ranges is not None and self.campaign.scenario is None:
-            source = drawn = draw_scenario(self._seed, draw, ranges)
-            if any(map(_sets_controller, changes)):
-                for vehicle in drawn["vehicles"]:
-                    del vehicle["controller"]  # it would win over the convoy's
-        try:
-            return load_with(source, changes, self.root.place)
-        except InputError as error:
-            if not point:
-                raise
-            where = ", ".join(f"{change.path} = {_spell(change.value)}" for change in point)
-            raise InputError(f"{error}\nThis is at the grid's point {where}.") from None
+            load = partial(recipes.drawn, self._seed, draw, ranges, changes, self.root.place)
+        else:
+            load = partial(load_with, self._source, changes, self.root.place)
+        where = ", ".join(f"{change.path} = {_spell(change.value)}" for change in point)
+        return partial(recipes.at_point, where, load)
 
     def _read_grid(self, folder: Path) -> list[list[Setting]]:
         grid = self.root.get("grid")
@@ -160,12 +171,6 @@ class Plan:
             return runs or most
         repeats = campaign.seeds or (1 if campaign.random is None else DEFAULT_DRAWS)
         return runs or campaign.runs or self.points * repeats
-
-
-def _sets_controller(change: Setting) -> bool:
-    if change.path == "convoy":
-        return isinstance(change.value, dict) and "controller" in change.value
-    return f"{change.path}.".startswith("convoy.controller.")
 
 
 def _look_up(data: Any, path: str) -> Any:

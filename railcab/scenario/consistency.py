@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from control_room.dispatch import make_plan
 from railcab.reading.hints import show, suggest
@@ -21,19 +20,18 @@ from railcab.scenario.events import (
     SetSpeed,
     StatorFault,
 )
+from railcab.scenario.lineup import Lineup
 from railcab.scenario.routes import check_routes
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK
-from railcab_core.safety.traffic import Traffic
 from railcab_core.track.layout import MAIN, Track
-from railcab_core.track.network import Network
 from railcab_core.vehicles.consist import REAR
 
 _TOUCHING = 1e-9  # m; a gap that is only rounding error
 
 
-def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
-    length, junctions = track.length, any(vehicle.uses_branches for vehicle in vehicles)
+def check_fleet(lineup: Lineup) -> None:
+    vehicles, track, length = lineup.vehicles, lineup.track, lineup.track.length
     taken: dict[str, str] = {}
     for index, vehicle in enumerate(vehicles):
         if (other := taken.get(vehicle.id.casefold())) is not None:
@@ -51,28 +49,18 @@ def check_fleet(vehicles: Sequence[Vehicle], track: Track) -> None:
             message = f"{vehicle.position:g} m is off the track, which is {length:g} m long. {advice}"
             raise Problem(message, "vehicles", index, "position")
         check_climb(vehicle, track, index)
-    if junctions:
-        check_routes(vehicles, track)
-    _check_overlap(vehicles, track)
+    if lineup.uses_branches:
+        check_routes(lineup)
+    _check_overlap(lineup)
 
 
-def neighbours(vehicles: Sequence[Vehicle], track: Track) -> list[tuple[int, int, float, float]]:
-    """Indices of a vehicle and one that follows it, what to add to the former's position, and where they can meet."""
-    if any(vehicle.uses_branches for vehicle in vehicles):
-        fleet, indices = [v.placement() for v in vehicles], {v.id: index for index, v in enumerate(vehicles)}
-        leads = Traffic(Network(track, fleet), fleet).leads
-        return [(indices[x.name], indices[name], x.lap, x.entry) for name in leads for x in leads[name]]
-    order = sorted(range(len(vehicles)), key=lambda index: -vehicles[index].position)
-    pairs = [(ahead, behind, 0.0, -math.inf) for ahead, behind in pairwise(order)]
-    return [*pairs, (order[-1], order[0], track.length, -math.inf)] if track.loop else pairs
-
-
-def _check_overlap(vehicles: Sequence[Vehicle], track: Track) -> None:
+def _check_overlap(lineup: Lineup) -> None:
+    vehicles, track = lineup.vehicles, lineup.track
     total = sum(vehicle.type.length for vehicle in vehicles)
     if track.loop and total >= track.length:
         message = f"{total:g} m of vehicles do not fit on a loop of {track.length:g} m. Lengthen the track."
         raise Problem(message, "vehicles")
-    for first, second, lap, entry in neighbours(vehicles, track):
+    for first, second, lap, entry in lineup.neighbours:
         ahead, behind = vehicles[first], vehicles[second]
         gap = ahead.position + lap - ahead.type.length - behind.position
         if gap <= _TOUCHING and entry <= behind.position:

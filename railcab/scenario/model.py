@@ -11,6 +11,7 @@ from railcab.scenario.consistency import check_events, check_fleet
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.events import TaggedEvent
 from railcab.scenario.fields import Distance, Duration, Latency, Length, Share, Time
+from railcab.scenario.lineup import Lineup
 from railcab.scenario.modems import Modems
 from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
@@ -112,11 +113,11 @@ class Scenario(Model):
                 f"cabs need a step from 0.005 to {MAX_CAB_STEP:g} s. Only trains take longer ones.", "step"
             )
         self.convoy.controller.check_kind(False, "convoy", "controller")
-        track = self.track.build()
-        check_fleet(self.vehicles, track)
-        check_events(self.events, self.vehicles, track)
+        lineup = Lineup(self.vehicles, self.track.build())
+        check_fleet(lineup)
+        check_events(self.events, self.vehicles, lineup.track)
         if self.modems is not None:
             self.modems.check_nodes(self.nodes)
         if self.safety != "none":
-            check_start(self.vehicles, track, self.step)
+            check_start(lineup, self.step)
         return self

@@ -1,19 +1,17 @@
 """Whether vehicles' lines and routes fit the track, and whether they may start where they do."""
 
 import math
-from collections.abc import Sequence
 
 from railcab.reading.hints import show, suggest
 from railcab.reading.schema import Problem
-from railcab.scenario.vehicles import Vehicle
-from railcab_core.track.layout import MAIN, Track
-from railcab_core.track.network import Network
+from railcab.scenario.lineup import Lineup
+from railcab_core.track.layout import MAIN
 
 
-def check_routes(vehicles: Sequence[Vehicle], track: Track) -> None:
+def check_routes(lineup: Lineup) -> None:
     """For a fleet in which somebody uses a branch."""
-    branches = {branch.name: branch for branch in track.branches}
-    for index, vehicle in enumerate(vehicles):
+    branches = {branch.name: branch for branch in lineup.track.branches}
+    for index, vehicle in enumerate(lineup.vehicles):
         if vehicle.is_train:
             raise Problem(
                 "trains cannot run where vehicles use branches. Use cabs.", "vehicles", index, "type"
@@ -26,9 +24,8 @@ def check_routes(vehicles: Sequence[Vehicle], track: Track) -> None:
                 leaving = [other for other, branch in branches.items() if branch.leaves is not None]
                 message = f"no branch {show(name)} leaves the main line. {suggest(name, leaving) if leaving else ''}"
                 raise Problem(message.strip(), "vehicles", index, "route", turn)
-    fleet = [vehicle.placement() for vehicle in vehicles]
-    network = Network(track, fleet)
-    for index, start in enumerate(fleet):
+    network = lineup.network
+    for index, start in enumerate(lineup.placements):
         if missed := network.lead_in(start)[-1].route:
             message = f"{start.name!r} never comes to the switch for {missed[0]!r}. Start it before that."
             raise Problem(message, "vehicles", index, "route", len(start.route) - len(missed))

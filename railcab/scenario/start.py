@@ -1,17 +1,14 @@
 """Refuses a start from which the supervisor could not keep its guarantee."""
 
 import math
-from collections.abc import Sequence
 
 from railcab.reading.schema import Problem
-from railcab.scenario.consistency import neighbours
-from railcab.scenario.vehicles import Vehicle
+from railcab.scenario.lineup import Lineup
 from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.start import missed_limit, starting_gap, starting_room
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.safety.traffic import Traffic
-from railcab_core.track.layout import Track
-from railcab_core.track.network import Junction, Network, has_junctions, routes
+from railcab_core.track.network import Junction, Network, routes
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 
@@ -19,17 +16,16 @@ LEAST_BRAKING = 0.01  # m/s²
 _WAY_OUT = "or use `safety: none`."
 
 
-def check_start(vehicles: Sequence[Vehicle], track: Track, step: float) -> None:
-    fleet = [vehicle.placement() for vehicle in vehicles]
-    ways = routes(track, fleet)
+def check_start(lineup: Lineup, step: float) -> None:
+    fleet = lineup.placements
+    ways = routes(lineup.track, fleet)
     for index, vehicle in enumerate(fleet):
         _check_alone(vehicle, ways[vehicle.name], step, index)
-    if has_junctions(fleet):
-        network = Network(track, fleet)
-        _check_merges(fleet, Traffic(network, fleet), ways, step)
+    if lineup.uses_branches:
+        _check_merges(fleet, lineup.traffic, ways, step)
         for index, vehicle in enumerate(fleet):
-            _check_tail(vehicle, network, index)
-    for first, second, lap, entry in neighbours(vehicles, track):
+            _check_tail(vehicle, lineup.network, index)
+    for first, second, lap, entry in lineup.neighbours:
         ahead, behind = fleet[first], fleet[second]
         route = ways[behind.name]
         if entry > behind.position and entry - behind.position >= starting_room(route, step, behind) + MARGIN:

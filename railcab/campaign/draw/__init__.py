@@ -5,8 +5,11 @@ thing in one does not reshuffle the others.
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
 
 from railcab.campaign.draw.events import draw_events
 from railcab.campaign.draw.extreme import draw_extreme
@@ -14,13 +17,12 @@ from railcab.campaign.draw.fleet import draw_fleet
 from railcab.campaign.draw.junctions import draw_junctions, usual_forks
 from railcab.campaign.draw.ranges import Ranges, pace, spread
 from railcab.campaign.draw.track import draw_track
-from railcab.reading.errors import InputError
 from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.tracks import TrackSpec
 from railcab.world.random_streams import stream
 from railcab_core.vehicles.sheet import CAB_TYPES
 
-__all__ = ["Ranges", "draw_events_for", "draw_scenario"]
+__all__ = ["Draw", "Ranges", "draw", "draw_events_for", "draw_scenario"]
 
 CLEAN_RADIO = 0.6  # share of runs whose radio has its defaults until a fault
 PASSING = 0.6  # share of runs with junctions whose troubles all pass ...
@@ -29,15 +31,29 @@ LONGER = 1.8  # times the usual length, for a track with junctions
 ATTEMPTS = 30  # at a draw whose parts fit one another, with a safe start
 
 
+class Draw(NamedTuple):
+    keys: dict[str, Any]  # as a file would have them
+    scenario: Scenario
+
+
+def draw(seed: int, number: int, ranges: Ranges) -> Draw:
+    """The first valid candidate. It depends on nothing but the arguments."""
+    for keys in _candidates(seed, number, ranges):
+        with suppress(ValidationError):
+            return Draw(keys, Scenario.model_validate(keys))
+    return Draw(keys, load_scenario(keys))  # to say what is wrong with the last
+
+
 def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
-    """A valid scenario that depends on nothing but the arguments."""
+    return draw(seed, number, ranges).keys
+
+
+def _candidates(seed: int, number: int, ranges: Ranges) -> Iterator[dict[str, Any]]:
+    """The last is an ordinary draw without junctions, whose parts fit by construction."""
     name = f"random-{seed}-{number}"
     if (chance := stream(seed, "extreme", str(number))).random() < ranges.extreme:
         for _ in range(ATTEMPTS):
-            drawn = {"name": name, "seed": chance.getrandbits(32), **draw_extreme(chance, ranges)}
-            with suppress(InputError):
-                load_scenario(drawn)
-                return drawn
+            yield {"name": name, "seed": chance.getrandbits(32), **draw_extreme(chance, ranges)}
     chance = stream(seed, "settings", str(number))
     step, duration = chance.choice(ranges.steps), round(chance.uniform(*ranges.duration), 1)
     scenario: dict[str, Any] = {
@@ -60,21 +76,23 @@ def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
     junctions = chance.random() < ranges.junctions
     passing = junctions and chance.random() < PASSING
     cab = CAB_TYPES[kind]
-    scenario |= _draw_place(seed, number, ranges, scenario, kind, cabs, junctions)
     top = math.floor(100 * pace(cab) * ranges.speed[1]) / 100
-    top_speeds = {vehicle["id"]: top for vehicle in scenario["vehicles"]}
-    length = sum(segment["length"] for segment in scenario["track"]["segments"])
-    events = draw_events(stream(seed, "events", str(number)), ranges, top_speeds, length, duration, passing)
-    forming = {"at": 0.0, "do": "form_convoy", "vehicles": list(top_speeds)}
     # A heavy cab takes longer to stop, and a deadlock needs time to show once all is well again.
     more = cab.max_speed / cab.brake_deceleration * (kind != "railcab") + AFTERMATH * passing
-    return scenario | {"duration": round(duration + more, 1), "events": [forming, *events]}
+    for place in _places(seed, number, ranges, step, kind, cabs, junctions):
+        top_speeds = {vehicle["id"]: top for vehicle in place["vehicles"]}
+        length = sum(segment["length"] for segment in place["track"]["segments"])
+        events = draw_events(
+            stream(seed, "events", str(number)), ranges, top_speeds, length, duration, passing
+        )
+        forming = {"at": 0.0, "do": "form_convoy", "vehicles": list(top_speeds)}
+        yield scenario | place | {"duration": round(duration + more, 1), "events": [forming, *events]}
 
 
-def _draw_place(
-    seed: int, number: int, ranges: Ranges, settings: dict[str, Any], kind: str, cabs: int, junctions: bool
-) -> dict[str, Any]:
-    """The track and the vehicles."""
+def _places(
+    seed: int, number: int, ranges: Ranges, step: float, kind: str, cabs: int, junctions: bool
+) -> Iterator[dict[str, Any]]:
+    """Tracks with their vehicles."""
     cab = CAB_TYPES[kind]
     tracks, fleets, forks = (stream(seed, part, str(number)) for part in ("track", "fleet", "junctions"))
     for _ in range(ATTEMPTS):
@@ -82,17 +100,14 @@ def _draw_place(
         track = TrackSpec.model_validate(layout).build()
         plain: dict[str, Any] = {
             "track": layout,
-            "vehicles": draw_fleet(fleets, ranges, kind, cabs, track, settings["step"]),
+            "vehicles": draw_fleet(fleets, ranges, kind, cabs, track, step),
         }
         if not junctions:
             break
-        branched = draw_junctions(
+        yield draw_junctions(
             forks, usual_forks(forks, ranges, cab, plain["vehicles"][0]["speed"]), layout, plain["vehicles"]
         )
-        with suppress(InputError):
-            load_scenario(settings | branched)
-            return branched
-    return plain
+    yield plain
 
 
 def draw_events_for(base: Scenario, seed: int, number: int, ranges: Ranges) -> dict[str, Any]:

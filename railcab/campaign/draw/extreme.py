@@ -18,10 +18,10 @@ from railcab.campaign.draw.ranges import Ranges, spread
 from railcab.campaign.draw.types import draw_cab, draw_train
 from railcab.formats.track_spec import MAX_GRADIENT, BranchSpec, SegmentSpec, TrackSpec
 from railcab.scenario.model import MAX_CAB_STEP, Convoy, Radio, Scenario
-from railcab.scenario.vehicles import CabSpec, Vehicle
+from railcab.scenario.vehicles import DEFAULT_TYPE, CabSpec, Vehicle
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import GRAVITY, CabType
+from railcab_core.vehicles.sheet import CAB_TYPES, GRAVITY, CabType
 from railcab_node.controllers import CONTROLLERS
 
 THEMES = {  # with the share of draws that have each
@@ -81,7 +81,7 @@ def draw_extreme(chance: Random, ranges: Ranges) -> dict[str, Any]:
         {"id": name} | _vehicle(chance, ranges, themes, oddness, chance.random() < trains)
         for name in ascii_lowercase[:count]
     ]
-    specs = [Vehicle.model_validate(vehicle | {"position": 0.0}) for vehicle in vehicles]
+    specs = [Vehicle.model_validate(vehicle | {"position": 0.0, "controller": None}) for vehicle in vehicles]
     types, cabs = [spec.cab_type() for spec in specs], [spec.id for spec in specs if not spec.is_train]
     step = chance.choice(ranges.steps)
     if chance.random() < oddness or not cabs:
@@ -112,7 +112,12 @@ def draw_extreme(chance: Random, ranges: Ranges) -> dict[str, Any]:
         forks = Forks(fouling, BRANCH, longest, weakest, pace, ground.segments, parked=True)
         place = draw_junctions(chance, forks, track, vehicles)
 
-    tops = {v["id"]: Vehicle.model_validate({"position": 0.0} | v).type.max_speed for v in place["vehicles"]}
+    # A cab that joins is a copy of one in the line, and a parked one has the default type.
+    sheets = [vehicle["type"] for vehicle in vehicles]
+    tops = {
+        v["id"]: (specs[sheets.index(v["type"])].type if "type" in v else CAB_TYPES[DEFAULT_TYPE]).max_speed
+        for v in place["vehicles"]
+    }
     cabs += [name for name in tops if name not in ascii_lowercase]
     troubled = duration * (0.5 if "moving_off" in themes else 1.0)
     events = draw_events(chance, ranges, tops, built.length, troubled, cabs=cabs)

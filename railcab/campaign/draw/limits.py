@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping
+from functools import cache
 from random import Random
 from types import NoneType
 from typing import Any, get_args
@@ -24,7 +25,8 @@ def anywhere(chance: Random, low: float, high: float, usual: float | None) -> fl
     return chance.choice(values)
 
 
-def accepted(model: type[BaseModel]) -> dict[str, Range]:
+@cache
+def accepted(model: type[BaseModel]) -> Mapping[str, Range]:
     """The range of each key that takes one number."""
     found = {}
     for key, field in model.model_fields.items():

@@ -21,12 +21,13 @@ IN_PROPORTION = 0.8  # share of cabs for which it does
 LONG_TRAINS = 0.2  # share of trains
 MISMATCHED = 0.3  # share of trains
 CARS = (2, 8)
+_USUAL_CABS = {name: asdict(cab) for name, cab in CAB_TYPES.items()}
 
 
 def draw_cab(chance: Random, share: float) -> dict[str, Any]:
     """A vehicle's keys. About that `share` of its type's numbers differ from those of a built-in type."""
     name = chance.choice(("railcab", "railcab", "full_size"))
-    usual = asdict(CAB_TYPES[name])
+    usual = _USUAL_CABS[name]
     sheet: dict[str, Any] = varied(chance, CabSpec, usual, share)
     if "mass" in sheet and chance.random() < IN_PROPORTION:
         for key in _SIZED:
