@@ -5,22 +5,24 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railcab.campaign.chunks import run_missing
 from railcab.campaign.cluster import DaskWorkers
 from railcab.campaign.failures import choose_failures, shrunk_file
 from railcab.campaign.files import Source
 from railcab.campaign.journal import FAILURES, FORMAT, SUMMARY, TABLE, Journal
 from railcab.campaign.plan import Plan
-from railcab.campaign.table import add_up, columns, to_csv
-from railcab.campaign.trial import Row, broken_trial, run_row, to_row
-from railcab.campaign.workers import Job, LocalWorkers, WithPlugins, Workers
+from railcab.campaign.table import Totals, write_csv
+from railcab.campaign.trial import Row, run_row
+from railcab.campaign.workers import LocalWorkers, WithPlugins, Workers
 from railcab.plugins import Given, Plugins, load_plugins
 from railcab.reading.errors import InputError
 from railcab.reading.hints import show, suggest
@@ -31,23 +33,34 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_JOBS = 1024
+FEW_RUNS = 500  # up to which a result holds its rows from the start, and so outlives a temporary folder
+MANY_RUNS = 200  # still to do, from which the plain build costs minutes
+PLAIN_BUILD = (
+    "this campaign runs on the plain build of RailCab. The compiled build is many times faster, and "
+    "`pip install .` makes it where there is a C compiler: see docs/performance.md#the-compiled-build."
+)
 
 Progress = Callable[[str, int, int], None]  # the stage, how many of its jobs are done, and of how many
 
 
-@dataclass(frozen=True, slots=True, repr=False)
+@dataclass(frozen=True, repr=False)
 class CampaignResult:
     folder: Path
     summary: dict[str, Any]  # the content of summary.json
-    rows: list[Row]
+    _rows: Iterable[Row]
     shrunk: dict[int, Path]  # scenario files, by run
     resumed: int  # runs that the folder held already
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Those of a large campaign are read from its folder when first asked for."""
+        return list(self._rows)
 
     @property
     def table(self) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(self.rows, columns=columns(self.rows))
+        return pd.DataFrame(self.rows, columns=Totals(self.rows).columns())
 
     def __repr__(self) -> str:
         return f"<Campaign {self.summary['name']!r}: {self.summary['verdict']}, in {self.folder}>"
@@ -109,19 +122,23 @@ def _carry_out(
     plan: Plan, folder: Path, workers: Workers, plugins: Plugins, report: bool, progress: Progress
 ) -> CampaignResult:
     name = plan.campaign.name
-    with closing(Journal(folder, name, _fingerprint(plan, plugins))) as journal:
-        resumed = sum(run < plan.runs for run in journal.rows)
+    with closing(Journal(folder, name, _fingerprint(plan, plugins), plan.runs)) as journal:
+        resumed = journal.done
+        if plan.runs - resumed >= MANY_RUNS and not workers.compiled:
+            warnings.warn(PLAIN_BUILD, stacklevel=3)
         progress("runs", resumed, plan.runs)
-        for done, row in enumerate(workers.finish(_missing_runs(plan, journal)), resumed + 1):
-            journal.add(row)
+        for done in run_missing(plan, journal, workers):
             progress("runs", done, plan.runs)
-        rows = [journal.rows[run] for run in range(plan.runs)]
-        summary = {"format": FORMAT, "name": name, **add_up(rows), "railcab_version": version("railcab")}
+        rows = journal.rows() if plan.runs > FEW_RUNS else list(journal.rows())
+        totals = Totals(rows)
+        summary = {"format": FORMAT, "name": name, **totals.summary(), "railcab_version": version("railcab")}
         if described := plugins.describe():
             summary["plugins"] = described
-        write_whole(folder / TABLE, to_csv(rows))
+        write_csv(folder / TABLE, totals.columns(), rows)
         write_whole(folder / SUMMARY, json.dumps(summary, indent=2) + "\n")
-        shrunk = _shrink_failures(plan, rows, folder, workers, progress)
+        shrunk = (
+            {} if summary["verdict"] == "pass" else _shrink_failures(plan, rows, folder, workers, progress)
+        )
         if report:
             from railcab.campaign.report import write_report  # Matplotlib is slow to load
 
@@ -129,19 +146,8 @@ def _carry_out(
     return CampaignResult(folder, summary, rows, shrunk, resumed)
 
 
-def _missing_runs(plan: Plan, journal: Journal) -> Iterator[Job]:
-    for run in range(plan.runs):
-        if run not in journal.rows:
-            head = {"run": run} | plan.coordinates(run)
-            try:
-                job = partial(run_row, head, plan.scenario(run))
-            except InputError as error:
-                job = partial(to_row, head, broken_trial(f"What is set does not fit this draw: {error}"))
-            yield job
-
-
 def _shrink_failures(
-    plan: Plan, rows: list[Row], folder: Path, workers: Workers, progress: Progress
+    plan: Plan, rows: Iterable[Row], folder: Path, workers: Workers, progress: Progress
 ) -> dict[int, Path]:
     files = {
         run: folder / FAILURES / f"run-{run}.yaml" for run in choose_failures(rows, plan.campaign.shrink)
@@ -150,7 +156,7 @@ def _shrink_failures(
     if missing:
         (folder / FAILURES).mkdir(exist_ok=True)
         progress("shrinking", 0, len(missing))
-        jobs = (partial(shrunk_file, run, plan.scenario(run)) for run in missing)
+        jobs = (partial(shrunk_file, run, plan.recipe(run)) for run in missing)
         for done, (run, text) in enumerate(workers.finish(jobs), 1):
             write_whole(files[run], text)
             progress("shrinking", done, len(missing))

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from numpy.typing import NDArray
 
 from railcab.campaign.plan import Label
-from railcab.campaign.trial import Row
 from railcab.report.charts import COLOURS, Chart, house_style, label, stack, to_chart
 from railcab.report.page import number
 from railcab.report.plotter import COLLISION
@@ -42,9 +42,31 @@ Grid = Mapping[str, Sequence[Label]]
 
 
 @dataclass(frozen=True, slots=True)
+class _Cell:
+    """One figure, over some runs."""
+
+    count: int = 0
+    total: float = 0.0
+    low: float = math.nan
+    high: float = math.nan
+    failed: bool = False
+
+    def joined(self, other: "_Cell") -> "_Cell":
+        return _Cell(
+            count=self.count + other.count,
+            total=self.total + other.total,
+            low=min(self.low, other.low),
+            high=max(self.high, other.high),
+            failed=self.failed or other.failed,
+        )
+
+
+@dataclass(frozen=True, slots=True)
 class _Metric:
     name: str
-    rows: Sequence[Row]  # those that have it
+    values: NDArray[np.float64]  # by run; NaN where it has none
+    failed: NDArray[np.bool_]  # by run
+    grid: Grid  # whose points the runs go through, in this order
 
     @property
     def title(self) -> str:
@@ -59,29 +81,48 @@ class _Metric:
     def how(self) -> str:
         return "lowest" if self.lowest else "mean"
 
-    def combine(self, rows: Sequence[Row]) -> float:
-        values = [row[self.name] for row in rows]
-        return math.nan if not values else min(values) if self.lowest else fmean(values)
+    def combine(self, cell: _Cell) -> float:
+        return cell.low if self.lowest or not cell.count else cell.total / cell.count
 
-    def cells(self, *axes: str) -> dict[tuple[Label, ...], list[Row]]:
-        cells: dict[tuple[Label, ...], list[Row]] = {}
-        for row in self.rows:
-            cells.setdefault(tuple(row[axis] for axis in axes), []).append(row)
+    def known(self, runs: slice = slice(None)) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The values of those runs that have one, and which of them failed."""
+        has_one = ~np.isnan(self.values[runs])
+        return self.values[runs][has_one], self.failed[runs][has_one]
+
+    def cells(self, *axes: str) -> dict[tuple[Label, ...], _Cell]:
+        cells: dict[tuple[Label, ...], _Cell] = {}
+        points, places = (
+            list(itertools.product(*self.grid.values())),
+            [list(self.grid).index(a) for a in axes],
+        )
+        for index, point in enumerate(points):
+            values, failed = self.known(slice(index, None, len(points)))
+            if values.size:
+                key = tuple(point[place] for place in places)
+                cell = _Cell(
+                    count=values.size,
+                    total=values.sum(),
+                    low=values.min(),
+                    high=values.max(),
+                    failed=bool(failed.any()),
+                )
+                cells[key] = cells[key].joined(cell) if key in cells else cell
         return cells
 
 
-def campaign_charts(rows: Sequence[Row], grid: Grid, metrics: Sequence[str]) -> list[Chart]:
-    """A run that broke is left out, as its figures cover only a part of it."""
-    whole = [row for row in rows if row["verdict"] != "broken"]
+def campaign_charts(
+    columns: Mapping[str, NDArray[np.float64]], failed: NDArray[np.bool_], grid: Grid, metrics: Sequence[str]
+) -> list[Chart]:
+    """`columns` has the metrics and `min_gap` by run, with NaN for a run that is left out."""
     varied = {
         axis: sorted(values) if _numeric(values) else values
         for axis, values in grid.items()
         if len(values) > 1
     }
     found = {
-        name: _Metric(name, known)
+        name: _Metric(name, columns[name], failed, grid)
         for name in (*metrics, "min_gap")
-        if (known := [row for row in whole if row.get(name) is not None])
+        if not np.isnan(columns[name]).all()
     }
     plotted = [found[name] for name in dict.fromkeys(metrics) if name in found]
     names = (f"figure-{count}" for count in itertools.count(1))
@@ -108,7 +149,7 @@ def _over_grid(metric: _Metric, grid: Grid, names: Iterator[str]) -> Iterator[Ch
 
 def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> Chart:
     found = metric.cells(across, up)
-    cells = [[found.get((x, y), []) for x in grid[across]] for y in grid[up]]
+    cells = [[found.get((x, y), _Cell()) for x in grid[across]] for y in grid[up]]
     values = np.ma.masked_invalid([[metric.combine(cell) for cell in line] for line in cells])
     figure, (axes,) = stack([2.7], [])
     mesh = axes.pcolormesh(values, cmap="cividis", rasterized=values.size > 1000)
@@ -117,11 +158,11 @@ def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> C
     figure.colorbar(mesh, ax=axes, fraction=0.1, pad=0.03)
     written = len(grid[across]) <= MAX_WRITTEN[0] and len(grid[up]) <= MAX_WRITTEN[1]
     for y, x in np.ndindex(values.shape):
-        if any(row["verdict"] == "fail" for row in cells[y][x]):
+        if cells[y][x].failed:
             axes.add_patch(
                 Rectangle((x + 0.03, y + 0.04), 0.94, 0.92, fill=False, color="#ff3b30", linewidth=1.6)
             )
-        if written and cells[y][x]:
+        if written and cells[y][x].count:
             ink = "black" if values[y, x] > fmean(mesh.get_clim()) else "white"
             axes.text(x + 0.5, y + 0.5, number(float(values[y, x]), 3), ha="center", va="center", color=ink)
     axes.set_xticks(*_ticks(grid[across], 0.5))
@@ -129,7 +170,7 @@ def _heat_map(metric: _Metric, grid: Grid, across: str, up: str, name: str) -> C
     axes.grid(visible=False)
     _name_axes(axes, across, up)
     caption = f"The {metric.how} over the runs of each cell."
-    if any(row["verdict"] == "fail" for row in metric.rows):
+    if any(cell.failed for cell in found.values()):
         caption += " A red frame marks a cell with a failed run."
     return to_chart(figure, name, f"{metric.title} against {across} and {up}", caption)
 
@@ -142,22 +183,19 @@ def _lines(metric: _Metric, grid: Grid, across: str, series: str | None, name: s
         for key, colour in zip(keys, COLOURS, strict=False)
         if key
     ]
-    failed = any(row["verdict"] == "fail" for row in metric.rows)
-    if failed:
+    if any(cell.failed for cell in cells.values()):
         legend.append((Line2D([], [], color=COLLISION, marker="x", linestyle=""), "a run failed"))
     figure, (axes,) = stack([2.4], legend)
     numeric = _numeric(grid[across])
     for index, key in enumerate(keys):
         aside = 0.4 * (index - (len(keys) - 1) / 2) / len(keys)
         x = np.array(grid[across], float) if numeric else np.arange(len(grid[across])) + aside
-        groups = [cells.get((value, *key), []) for value in grid[across]]
+        groups = [cells.get((value, *key), _Cell()) for value in grid[across]]
         y = np.array([metric.combine(group) for group in groups])
-        low, high = (
-            [end((r[metric.name] for r in g), default=math.nan) for g in groups] for end in (min, max)
-        )
+        low, high = [group.low for group in groups], [group.high for group in groups]
         axes.vlines(x, low, high, color=COLOURS[index], alpha=0.35, linewidth=3)
         axes.plot(x, y, color=COLOURS[index], marker="o", markersize=4, linestyle="-" if numeric else "")
-        bad = np.array([any(row["verdict"] == "fail" for row in group) for group in groups])
+        bad = np.array([group.failed for group in groups])
         axes.plot(x[bad], y[bad], color=COLLISION, marker="x", markersize=9, linestyle="", zorder=3)
     if not numeric:
         axes.set_xticks(*_ticks(grid[across], 0.0))
@@ -170,8 +208,7 @@ def _lines(metric: _Metric, grid: Grid, across: str, series: str | None, name: s
 
 
 def _histogram(metric: _Metric, name: str) -> Chart:
-    values = np.array([row[metric.name] for row in metric.rows], float)
-    failed = np.array([row["verdict"] == "fail" for row in metric.rows])
+    values, failed = metric.known()
     caption, shown = f"Over {len(values):,} runs.", np.ones(len(values), bool)
     logarithmic = metric.name in _GAPS and bool((values > 0).any())
     logarithmic = logarithmic and bool(values.max() > 10 * values[values > 0].min())

@@ -1,29 +1,31 @@
 """Which failures are shrunk, and the files that they become."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import yaml
 
+from railcab.campaign.recipes import Recipe
 from railcab.campaign.shrink import shrink
 from railcab.campaign.trial import Row
-from railcab.scenario import Scenario
 
 
-def choose_failures(rows: Sequence[Row], limit: int) -> list[int]:
+def choose_failures(rows: Iterable[Row], limit: int) -> list[int]:
     """The earliest of each kind in turn, so that a common kind does not crowd out a rare one."""
     by_kind: dict[str, list[int]] = {}
     for row in rows:
         if row["failure"] and "seed" in row:  # without one, it had no valid scenario
-            by_kind.setdefault(row["failure"].split()[0], []).append(row["run"])
+            runs = by_kind.setdefault(row["failure"].split()[0], [])
+            if len(runs) < limit:
+                runs.append(row["run"])
     turns = itertools.chain.from_iterable(itertools.zip_longest(*by_kind.values()))
     return sorted([run for run in turns if run is not None][:limit])
 
 
-def shrunk_file(run: int, scenario: Scenario) -> tuple[int, str]:
+def shrunk_file(run: int, recipe: Recipe) -> tuple[int, str]:
     """A worker's job: the text of a small scenario file."""
-    data, trial = shrink(scenario)
+    data, trial = shrink(recipe())
     data.pop("description", None)
     reasons = " ".join(trial.reasons) or "It passed when it was run again."
     heading = {"version": data.pop("version"), "name": f"run-{run}"}

@@ -1,7 +1,11 @@
 """A campaign's folder, and the rows that are appended to it as runs finish."""
 
+import itertools
 import json
 import sys
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from railcab.campaign.trial import Row
@@ -14,14 +18,37 @@ SUMMARY = "summary.json"
 FAILURES = "failures"
 
 
+@dataclass(frozen=True, slots=True)
+class StoredRows:
+    """The rows in the order of their runs. Each pass reads them from the journal, one at a time."""
+
+    path: Path
+    header: bytes
+    offsets: "array[int]"  # of each run's line
+
+    def __iter__(self) -> Iterator[Row]:
+        with self.path.open("rb") as file:
+            if file.readline() != self.header:
+                raise FileNotFoundError(
+                    f"{self.path}: another campaign has replaced the one with these rows."
+                )
+            for offset in self.offsets:
+                file.seek(offset)
+                yield json.loads(file.readline())
+
+
 class Journal:
     """Takes a new or empty folder, or one that holds the same campaign. Raises InputError.
 
-    The first line says which campaign this is, and each other line is a run.
+    The first line says which campaign this is, and each other line is a run. Of a row, memory holds
+    only where its line begins.
     """
 
-    def __init__(self, folder: Path, name: str, fingerprint: str) -> None:
-        self.rows: dict[int, Row] = {}
+    def __init__(self, folder: Path, name: str, fingerprint: str, runs: int) -> None:
+        self.done = 0  # of the first `runs`; any others stay in the file
+        self._runs = runs
+        self._offsets = array("q")  # by run; 0 for one that is missing
+        self._end = 0
         self._path = folder / JOURNAL
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -40,14 +67,30 @@ class Journal:
             raise
 
     def add(self, row: Row) -> None:
+        offset = self._end
         self._append(row)
-        self.rows[row["run"]] = row
+        self._note(row["run"], offset)
+
+    def missing(self) -> Iterator[int]:
+        offsets = self._offsets
+        return (run for run in range(self._runs) if run >= len(offsets) or not offsets[run])
+
+    def rows(self) -> StoredRows:
+        """For when none is missing."""
+        self._file.seek(0)
+        return StoredRows(self._path.absolute(), self._file.readline(), self._offsets)
 
     def close(self) -> None:
         self._file.close()
 
+    def _note(self, run: int, offset: int) -> None:
+        if 0 <= run < self._runs:
+            self._offsets.extend(itertools.repeat(0, run + 1 - len(self._offsets)))
+            self.done += not self._offsets[run]
+            self._offsets[run] = offset
+
     def _append(self, entry: Row) -> None:
-        self._file.write(json.dumps(entry).encode() + b"\n")
+        self._end += self._file.write(json.dumps(entry).encode() + b"\n")
         self._file.flush()
 
     def _lock(self) -> None:
@@ -72,14 +115,14 @@ class Journal:
                 f"{self._path.parent}: this folder holds another campaign, or this one with another scenario, "
                 "grid, seed, --set, plug-in or version of RailCab. Choose a new folder."
             )
-        end = len(first)
+        self._end = len(first)
         for line in self._file:
             if line.endswith(b"\n"):
-                end += len(line)
                 row = _entry(line)
                 if isinstance(row.get("run"), int) and "verdict" in row:  # a damaged run is simply done again
-                    self.rows[row["run"]] = row
-        self._file.truncate(end)  # a line that was cut off would spoil the next
+                    self._note(row["run"], self._end)
+                self._end += len(line)
+        self._file.truncate(self._end)  # a line that was cut off would spoil the next
 
 
 def _entry(line: bytes) -> Row:

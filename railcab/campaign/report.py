@@ -1,9 +1,13 @@
-"""The report of a campaign."""
+"""The report of a campaign. Its size does not grow with the runs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+import math
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from statistics import median
 from typing import Any
+
+import numpy as np
 
 from railcab.campaign.charts import campaign_charts
 from railcab.campaign.plan import Plan
@@ -13,19 +17,33 @@ from railcab.recording.folder import REPORT
 from railcab.report.page import write_page
 from railcab.report.run import SCENARIO_BYTES
 
-LISTED = 100  # runs with warnings, and failures beside those that were shrunk
+LISTED = 100  # of each: runs with warnings, failures, and shrunk scenarios
 DEFAULT_METRICS = ("min_gap", "gap_at_fault")
 
 
 def write_report(
-    folder: Path, plan: Plan, rows: Sequence[Row], summary: Mapping[str, Any], shrunk: Mapping[int, Path]
+    folder: Path, plan: Plan, rows: Iterable[Row], summary: Mapping[str, Any], shrunk: Mapping[int, Path]
 ) -> None:
     metrics = plan.campaign.metrics or DEFAULT_METRICS
-    failures = [row for row in rows if row["verdict"] != "pass"]
+    shown = dict(itertools.islice(shrunk.items(), LISTED))
+    spanned = dict.fromkeys([*metrics, "fleet", "step", "sim_seconds"])
+    numbers = {name: array("d") for name in (*spanned, "min_gap")}
+    failed, failures, warned = bytearray(), list[Row](), list[Row]()
+    for row in rows:
+        whole = row["verdict"] != "broken"  # else its figures cover only a part of it
+        for name, column in numbers.items():
+            value = row.get(name)
+            column.append(value if whole and isinstance(value, int | float) else math.nan)
+        failed.append(row["verdict"] == "fail")
+        if row["verdict"] != "pass" and (len(failures) < LISTED or row["run"] in shown):
+            failures.append(row)
+        if row.get("warning") and len(warned) < LISTED:
+            warned.append(row)
+    columns = {name: np.frombuffer(column) for name, column in numbers.items()}
     spans = {
-        name: (min(values), median(values), max(values))
-        for name in dict.fromkeys([*metrics, "fleet", "step", "sim_seconds"])
-        if (values := [row[name] for row in rows if row.get(name) is not None and row["verdict"] != "broken"])
+        name: (values.min(), np.median(values), values.max())
+        for name in spanned
+        if (values := columns[name][~np.isnan(columns[name])]).size
     }
     write_page(
         folder / REPORT,
@@ -33,13 +51,14 @@ def write_report(
         campaign=plan.campaign,
         summary=summary,
         reasons=list(_reasons(summary)),
-        charts=campaign_charts(rows, plan.axes, metrics),
+        charts=campaign_charts(columns, np.frombuffer(failed, bool), plan.axes, metrics),
         axes=plan.axes,
         overrides=plan.overrides,
         spans=spans,
-        failures=[row for place, row in enumerate(failures) if place < LISTED or row["run"] in shrunk],
-        warned=[row for row in rows if row.get("warning")][:LISTED],
-        shrunk={run: (path.relative_to(folder).as_posix(), _text(path)) for run, path in shrunk.items()},
+        failures=failures,
+        warned=warned,
+        shrunk_count=len(shrunk),
+        shrunk={run: (path.relative_to(folder).as_posix(), _text(path)) for run, path in shown.items()},
     )
 
 

@@ -15,6 +15,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
+from railcab.campaign.build import is_compiled
 from railcab.plugins import Plugins
 from railcab.plugins.file import PluginFile
 
@@ -25,6 +26,8 @@ Job = Callable[[], Any]
 
 
 class Workers(Protocol):
+    compiled: bool  # whether all that are there at the start have the compiled build
+
     def finish(self, jobs: Iterable[Job]) -> Iterator[Any]:
         """Each job's result, as it comes. Raises OSError if the workers are lost."""
 
@@ -35,6 +38,7 @@ class WithPlugins:
     """Sends the text of the plug-in files with each job, so that no worker needs the files."""
 
     def __init__(self, workers: Workers, files: Sequence[PluginFile]) -> None:
+        self.compiled = workers.compiled
         self._workers = workers
         self._files = tuple(files)
 
@@ -54,6 +58,7 @@ class LocalWorkers:
     """With a count of 1, there is no other process."""
 
     def __init__(self, count: int | None) -> None:
+        self.compiled = is_compiled()
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self._count = count or cores or 1
         if sys.platform == "win32":

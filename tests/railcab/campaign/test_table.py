@@ -10,7 +10,7 @@ from scipy.stats import binom
 import railcab
 from railcab.campaign import run_campaign, trial
 from railcab.campaign.plan import Plan
-from railcab.campaign.table import to_csv, upper_bound
+from railcab.campaign.table import upper_bound, write_csv
 from railcab.world import World
 from tests.railcab.campaign.tiny import PAIR, QUICK, RAM, SWEEP
 
@@ -83,7 +83,8 @@ def test_listed_seeds_are_used_as_they_are():
 
 def test_text_is_never_a_formula_and_numbers_stay_numbers():
     row = {"=name": "=1+1", "b": " @x", "c": "-2+3", "verdict": "pass", "gap": -0.5}
-    assert to_csv([row]) == "'=name,b,c,verdict,gap\n'=1+1,' @x,'-2+3,pass,-0.5\n"
+    write_csv(Path("table.csv"), list(row), [row])
+    assert Path("table.csv").read_text() == "'=name,b,c,verdict,gap\n'=1+1,' @x,'-2+3,pass,-0.5\n"
 
 
 def test_the_bound_is_exact():
