@@ -1,30 +1,76 @@
 """The generator, and the guarantee under what it draws."""
 
 from collections import Counter
+from itertools import pairwise
 from statistics import median
 
 import pytest
 
 from railcab.campaign import run_campaign
-from railcab.campaign.draw import Ranges, draw_scenario
+from railcab.campaign.draw import Ranges, draw, draw_scenario
+from railcab.campaign.draw.limits import accepted
 from railcab.campaign.plan import Plan
+from railcab.campaign.trial import try_scenario
 from railcab.scenario import load_scenario
+from railcab.scenario.vehicles import CabSpec
 from tests.railcab.campaign.tiny import PAIR, QUICK
 
 
 def test_a_hundred_random_runs_have_no_collision_and_no_broken_promise():
-    result = run_campaign("safety", runs=100, shrink=0, **QUICK)
+    ordinary = {"random": {"extreme": 0}}
+    result = run_campaign(ordinary, runs=100, shrink=0, **QUICK)
     assert [(row["run"], row["reasons"]) for row in result.rows if row["verdict"] != "pass"] == []
     assert result.summary["collision_runs"] == result.summary["violations"]["broken_promise"] == 0
     assert result.summary["violations"]["deadlock"] == 0
     assert result.summary["counted_runs"] == 100
     # It would prove little if the cabs were far apart when the faults came.
     # The figures are for test cabs: a full-size one is five times as long and as fast.
-    plan = Plan("safety")
+    plan = Plan(ordinary)
     small = [plan.scenario(run).vehicles[0].type.name == "railcab" for run in range(100)]
     gaps = result.table["gap_at_fault"][small].dropna()
     assert median(gaps) < 1.0
     assert (gaps < 0.3).sum() >= 20
+
+
+@pytest.fixture(scope="module")
+def extreme_draws():
+    """Those among the runs of `safety`. Only they expect a least gap."""
+    plan = Plan("safety")
+    return [s for run in range(plan.runs) if (s := plan.scenario(run)).expect.min_gap is not None]
+
+
+def test_the_extreme_runs_of_the_safety_campaign_pass(extreme_draws):
+    trials = {scenario.name: try_scenario(scenario) for scenario in extreme_draws}
+    assert {name: trial.reasons for name, trial in trials.items() if trial.verdict != "pass"} == {}
+
+
+def test_extreme_draws_are_valid_and_reach_the_edges(extreme_draws):
+    assert 45 <= len(extreme_draws) <= 75
+    assert all(load_scenario(scenario) == scenario for scenario in extreme_draws)
+    fleets = [scenario.vehicles for scenario in extreme_draws]
+    assert {(False,), (False, True), (True,)} == {
+        tuple(sorted({v.is_train for v in fleet})) for fleet in fleets
+    }
+    assert any(max(v.type.length for v in f) > 100 * min(v.type.length for v in f) for f in fleets)
+    cabs = [vehicle.type for fleet in fleets for vehicle in fleet if not vehicle.is_train]
+    for key in ("length", "mass", "actuator_delay", "brake_deceleration", "promise_share"):
+        ends = accepted(CabSpec)[key]
+        assert {ends.low, ends.high} <= {getattr(cab, key) for cab in cabs}, key
+    jumps = [abs(a.gradient - b.gradient) for s in extreme_draws for a, b in pairwise(s.track.segments)]
+    assert max(jumps) > 0.2  # twice what an ordinary draw can have
+    assert any(
+        sum(segment.length for segment in branch.segments) < 2 * branch.fouling + vehicle.type.length
+        for scenario in extreme_draws
+        for branch in scenario.track.branches
+        for vehicle in scenario.vehicles
+        if branch.joins is not None and branch.name in vehicle.route
+    )
+
+
+def test_a_draw_is_what_its_keys_load_as():
+    for number in range(10):
+        keys, scenario = draw(1, number, Ranges(extreme=0.6))
+        assert load_scenario(keys).model_dump_json() == scenario.model_dump_json()
 
 
 def test_without_the_supervisor_even_the_papers_controller_collides():
