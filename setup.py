@@ -10,19 +10,41 @@ from pathlib import Path
 from setuptools import setup
 
 PACKAGES = ("railcab", "railcab_core", "railcab_node", "track_node", "train_node", "control_room")
-# What runs at every tick of a cab, and the types that it uses.
+# What runs at every tick, and the records that it uses.
 HOT = (
-    "railcab_core/**/*.py",
+    "railcab_core/messages/*.py",
+    "railcab_core/onboard/*.py",
+    "railcab_core/safety/*.py",
+    "railcab_core/track/*.py",
+    "railcab_core/vehicles/motor.py",
+    "railcab_core/vehicles/sheet.py",
     "railcab_node/*.py",
     "track_node/*.py",
+    "train_node/driver.py",
+    "train_node/signalling.py",
+    "control_room/fleet.py",
+    "control_room/node.py",
+    "control_room/regrouping.py",
     "railcab/world/**/*.py",
+    "railcab/recording/packing.py",
     "railcab/runners/host.py",
     "railcab/runners/inproc.py",
-    "control_room/node.py",
-    "control_room/fleet.py",
 )
 # Plug-ins subclass the controllers and declare parameters, which compiled classes do not allow.
-LEFT_OUT = ("__init__.py", "controllers.py", "standard.py", "parameters.py", "integral.py")
+LEFT_OUT = ("__init__.py", "controllers.py", "standard.py", "parameters.py")
+# These run once, or spend their time in NumPy. Leaving them out shortens the build.
+LEFT_OUT += (
+    "failure.py",
+    "integral.py",
+    "shape.py",
+    "start.py",
+    "setups.py",
+    "random_streams.py",
+    "console.py",
+)
+LEFT_OUT += ("chain.py", "traction.py", "coupler_history.py", "causes.py", "radio_times.py")
+# Pydantic makes a record without its constructor. No record refers to itself, so the garbage collector can ignore them.
+RECORD = "@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)"
 COPY = Path("build/source")
 
 
@@ -53,7 +75,7 @@ def spell_out(source: str) -> str:
         if plain and list(map(ast.unparse, record.decorator_list)) == ["dataclass(slots=True)"]:
             top = record.decorator_list[0].lineno - 1
             if not (lines[top - 1] or lines[record.end_lineno]):
-                lines[top - 1] = "@mypyc_attr(serializable=True)"  # so that pydantic can make one without it
+                lines[top - 1] = RECORD
                 lines[record.end_lineno] = constructor(record)
     return "\n".join([*lines, "MYPY = False", "if MYPY:", "    from mypy_extensions import mypyc_attr", ""])
 

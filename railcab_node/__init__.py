@@ -1,1 +1,1 @@
-"""The software on board a cab."""
+"""A vehicle's software, with the driver and the linear drive of a cab."""

@@ -42,7 +42,9 @@ def _closing_speed(
     braking = min(s.braking, s.ahead_braking)
     paper = approach(error, braking, max(s.ahead_speed, base))
     supervised = (error / s.closing_time, 1.0 / s.closing_time) if s.closing_time else paper
-    for other_speed, other_slope in (paper, supervised):
-        if other_speed < speed or (other_speed == speed and other_slope < slope):
-            speed, slope = other_speed, other_slope
-    return speed, slope
+    return _slower(_slower((speed, slope), paper), supervised)
+
+
+def _slower(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
+    """Of two closing speeds with their slopes."""
+    return other if other[0] < one[0] or (other[0] == one[0] and other[1] < one[1]) else one

@@ -23,25 +23,25 @@ class State(Enum):
 
 
 class Trigger(Enum):
-    FORM = "form"
-    DISSOLVE = "dissolve"
-    LEAD = "lead"
-    FOLLOW = "follow"
+    """The columns of `TRANSITIONS`."""
+
+    FORM = 0  # a newer convoy order names this cab
+    DISSOLVE = 1  # a newer convoy order does not
+    LEAD = 2  # a newer line-up has it first
+    FOLLOW = 3  # a newer line-up has it further back
 
 
-# LEAD and FOLLOW can come again after a decision: a restarted coordinator may decide anew, and the newest wins.
-TRANSITIONS: dict[State, dict[Trigger, State]] = {
-    State.ALONE: {Trigger.FORM: State.ELECTING, Trigger.DISSOLVE: State.ALONE},
-    **{
-        state: {
-            Trigger.FORM: State.ELECTING,
-            Trigger.DISSOLVE: State.ALONE,
-            Trigger.LEAD: State.FRONT,
-            Trigger.FOLLOW: State.REAR,
-        }
-        for state in (State.ELECTING, State.FRONT, State.REAR)
-    },
+# The whole protocol. LEAD and FOLLOW can come again after a decision: a restarted coordinator may decide anew, and
+# the newest decision wins. A line-up that comes to a cab which is ALONE is for a convoy that it has left.
+# fmt: off
+TRANSITIONS: Final[dict[State, tuple[State, ...]]] = {
+    #                FORM            DISSOLVE     LEAD         FOLLOW
+    State.ALONE:    (State.ELECTING, State.ALONE, State.ALONE, State.ALONE),
+    State.ELECTING: (State.ELECTING, State.ALONE, State.FRONT, State.REAR),
+    State.FRONT:    (State.ELECTING, State.ALONE, State.FRONT, State.REAR),
+    State.REAR:     (State.ELECTING, State.ALONE, State.FRONT, State.REAR),
 }
+# fmt: on
 
 
 class Convoy:
@@ -129,4 +129,4 @@ class Convoy:
         self._fire(Trigger.FOLLOW if self.place else Trigger.LEAD)
 
     def _fire(self, trigger: Trigger) -> None:
-        self.state = TRANSITIONS[self.state][trigger]
+        self.state = TRANSITIONS[self.state][trigger.value]

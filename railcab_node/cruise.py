@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from typing import Final
 
-from railcab_core.messages.setup import CabSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.onboard.approach import stop_within
 from railcab_core.onboard.odometry import Odometry
 from railcab_core.onboard.plan_following import Guidance
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.cabs import TEST_CAB, cab_stock
+from railcab_core.vehicles.sheet import VehicleType
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import cab_stock
 
 # All assumed, for the test cab. `rate_scale` and `nearby` fit them to other types.
 SPEED_GAIN: Final = 1.0  # 1/s
@@ -28,21 +28,20 @@ NEARBY: Final = 50.0  # m within which a follower is worth driving gently for
 WAITING_GAIN: Final = 0.15  # m/s below the limit for each metre by which the follower is behind its place ...
 WAITING_SLACK: Final = 1.0  # ... beyond this many
 WAITING_SHARE: Final = 0.04  # at most, of the limit's excess over the test cab's top speed
-_TEST_CAB = CabType()
 
 
-def rate_scale(cab: CabType) -> float:
+def rate_scale(cab: VehicleType) -> float:
     """Ordinary driving must fit within the softest promise. A better brake is no reason to drive harder."""
     softest = cab.promise_share * cab.brake_deceleration
-    return min(1.0, softest / (_TEST_CAB.promise_share * _TEST_CAB.brake_deceleration))
+    return min(1.0, softest / (TEST_CAB.promise_share * TEST_CAB.brake_deceleration))
 
 
-def nearby(cab: CabType) -> float:
+def nearby(cab: VehicleType) -> float:
     """The same time of travel at top speed as the test cab has."""
-    return NEARBY * max(1.0, cab.max_speed / _TEST_CAB.max_speed)
+    return NEARBY * max(1.0, cab.max_speed / TEST_CAB.max_speed)
 
 
-def gentle_stock(cab: CabType) -> Stock:
+def gentle_stock(cab: VehicleType) -> Stock:
     """A cab to plan for: one that can lead a convoy, and has something in hand to make up time."""
     return replace(
         cab_stock(cab),
@@ -53,7 +52,7 @@ def gentle_stock(cab: CabType) -> Stock:
 
 
 class Cruise:
-    def __init__(self, setup: CabSetup, route: Route) -> None:
+    def __init__(self, setup: VehicleSetup, route: Route) -> None:
         self._cab = setup.own.type
         self._step = setup.site.step
         self._route = route
@@ -87,7 +86,8 @@ class Cruise:
         most = min(gentle, most * CONVOY_THRUST_SHARE if most > 0.0 else most)
         change = CONVOY_JERK * self._step
         last = min(gentle, max(-gentle, self._last))
-        return min(most, last + change, max(-gentle, last - change, wanted))
+        wanted = max(max(-gentle, last - change), wanted)
+        return min(min(most, last + change), wanted)
 
     def commanded(self, acceleration: float) -> None:
         """Tell the loop what was in the end asked of the drive."""
@@ -98,9 +98,11 @@ class Cruise:
         lead = own.position + own.position_error + own.speed * SETTLING_TIME
         horizon = lead + allowed * allowed / (2 * braking)
         rear = own.position - own.position_error - self._cab.length
-        for begin, limit in self._route.limits(rear, horizon, allowed):
-            allowed = min(allowed, math.sqrt(limit * limit + 2 * braking * max(0.0, begin - lead)))
+        for limit in self._route.limits(rear, horizon, allowed):
+            allowed = min(
+                allowed, math.sqrt(limit.speed * limit.speed + 2 * braking * max(0.0, limit.begin - lead))
+            )
         # At the limit nobody can catch up, and on a main line a convoy runs at the limit for minutes.
         waiting = WAITING_GAIN * (self.straggling - WAITING_SLACK)
-        allowed -= max(0.0, min(waiting, WAITING_SHARE * (allowed - _TEST_CAB.max_speed)))
+        allowed -= max(0.0, min(waiting, WAITING_SHARE * (allowed - TEST_CAB.max_speed)))
         return allowed * (1.0 - self._cab.encoder_drift)

@@ -5,140 +5,161 @@ A source is left at once when it fails, but taken up only after it has worked fo
 distance thresholds have hysteresis: so hand-overs do not chatter.
 """
 
+import math
 from typing import Final
 
 from railcab_core.messages.plant import Echo
 from railcab_core.messages.radio import Beacon, Source
-from railcab_core.messages.setup import CabSetup
+from railcab_core.messages.setup import Site, VehicleSetup
 from railcab_core.onboard.odometry import Odometry
 from railcab_core.safety.vehicle_ahead import VehicleAhead
 from railcab_core.vehicles.sheet import RangeSensor
 
-NEAR, MIDDLE, FAR = 0, 1, 2
-RANKING: tuple[tuple[Source, ...], ...] = (
+NEAR: Final = 0  # the zones of the gap, each with its ranking of the sources
+FAR: Final = 2
+RANKING: Final[tuple[tuple[Source, ...], ...]] = (
     ("ultrasonic", "infrared", "radar", "radio"),
     ("infrared", "ultrasonic", "radar", "radio"),
     ("radio", "radar", "infrared", "ultrasonic"),
 )
 HYSTERESIS: Final = 1.1
 ULTRASONIC_SHARE: Final = 0.85  # of its range, leaving room for the hysteresis
-PROBATION: dict[Source, float] = {"radio": 2.0, "radar": 0.5, "infrared": 0.5, "ultrasonic": 0.5}  # s
+RADIO_PROBATION: Final = 2.0  # s
+SENSOR_PROBATION: Final = 0.5
 
 # Spectral density, in m²/s³, of the acceleration ahead that the filter is not told about.
 SURPRISE_WITH_RADIO: Final = 0.0007
 SURPRISE_WITHOUT: Final = 0.05
 
 
+class Availability:
+    """From when and until when a source counts as working. All are in ticks."""
+
+    def __init__(self, name: Source, lifetime: int, probation: int) -> None:
+        self.name = name
+        self.probation = probation
+        self._lifetime = lifetime  # of one measurement
+        self.since, self.until = 0, -1
+
+    def heard(self, tick: int, measured: int) -> None:
+        if self.until < tick - 1:
+            self.since = tick
+        self.until = measured + self._lifetime
+
+
+def _of_sensor(name: Source, sensor: RangeSensor, site: Site) -> Availability:
+    return Availability(name, 4 * site.ticks(max(sensor.period, 0.05)), site.ticks(SENSOR_PROBATION))
+
+
 class GapEstimator:
     """A Kalman filter on the gap and the speed ahead, driven by the acceleration heard by radio."""
 
-    def __init__(self, setup: CabSetup) -> None:
+    def __init__(self, setup: VehicleSetup) -> None:
         site, cab = setup.site, setup.own.type
-        self._setup = setup
-        self._sensors: dict[Source, RangeSensor] = {
-            "radar": cab.radar,
-            "infrared": cab.infrared,
-            "ultrasonic": cab.ultrasonic,
-        }
-        self._lifetime = {name: 4 * site.ticks(max(s.period, 0.05)) for name, s in self._sensors.items()}
-        self._lifetime["radio"] = site.stale_ticks
-        self._probation = {name: site.ticks(seconds) for name, seconds in PROBATION.items()}
-        self._good_until: dict[Source, int] = dict.fromkeys(PROBATION, -1)
-        self._good_since: dict[Source, int] = dict.fromkeys(PROBATION, 0)
-        self._thresholds = (
+        self._step = site.step
+        self._speed_noise = _variance(cab.radar_speed_error)
+        self._radio = Availability("radio", site.stale_ticks, site.ticks(RADIO_PROBATION))
+        self._sensors = [  # in the order of the channels of a `VehicleAhead`
+            _of_sensor("radar", cab.radar, site),
+            _of_sensor("infrared", cab.infrared, site),
+            _of_sensor("ultrasonic", cab.ultrasonic, site),
+        ]
+        by_name = {source.name: source for source in [self._radio, *self._sensors]}
+        self._ranking = [[by_name[name] for name in zone] for zone in RANKING]
+        self._thresholds = [
             min(ULTRASONIC_SHARE * cab.ultrasonic.max_range, setup.critical_distance),
             setup.critical_distance,
-        )
-        self._vehicle_ahead: VehicleAhead | None = None
+        ]
+        self._ahead: VehicleAhead | None = None
+        self._chosen: Availability | None = None
         self._zone = FAR
         self._tick = 0
         self._count = 0.0
-        self._variance = (1e4, 0.0, 25.0)  # gap, covariance, speed
-        self.source: Source | None = None
+        self._gap_variance = self._covariance = self._speed_variance = 0.0
         self.gap = 0.0
         self.speed = 0.0
 
-    def update(self, tick: int, own: Odometry, vehicle_ahead: VehicleAhead | None) -> None:
-        if vehicle_ahead is not self._vehicle_ahead:  # at a junction: all that is known is of another vehicle
-            self._vehicle_ahead, self.source, self._zone = vehicle_ahead, None, FAR
-            self._good_until = dict.fromkeys(PROBATION, -1)
-        if vehicle_ahead is None:
+    @property
+    def source(self) -> Source | None:
+        return None if self._chosen is None else self._chosen.name
+
+    def update(self, tick: int, own: Odometry, ahead: VehicleAhead | None) -> None:
+        if ahead is not self._ahead:  # at a junction: all that is known is of another vehicle
+            self._ahead, self._chosen, self._zone = ahead, None, FAR
+            for source in self._ranking[FAR]:
+                source.until = -1
+        if ahead is None:
             return
-        echoes, beacon = vehicle_ahead.echoes, vehicle_ahead.beacon
+        beacon = ahead.beacon
         if beacon is not None:
-            self._heard("radio", tick, beacon.tick)
+            self._radio.heard(tick, beacon.tick)
         else:
-            self._good_until["radio"] = -1
-        for name, echo in echoes.items():
-            if echo.distance is not None:
-                self._heard(name, tick, tick)
-        if self.source is None:
-            self._begin(tick, own, echoes, beacon)
+            self._radio.until = -1
+        for index, channel in enumerate(ahead.channels):
+            if channel.echo is not None:
+                self._sensors[index].heard(tick, tick)
+        if self._chosen is None:
+            self._begin(tick, own, ahead)
         else:
-            self._predict((tick - self._tick) * self._setup.site.step, own.count - self._count, beacon)
+            self._predict((tick - self._tick) * self._step, own.count - self._count, beacon)
         self._tick, self._count = tick, own.count
         self._choose(tick)
-        if self.source == "radio" and beacon is not None:
-            self._take_beacon(tick, own, beacon)
-        elif self.source in echoes:
-            self._correct(echoes[self.source], self._sensors[self.source], own.speed)
+        if self._chosen is self._radio and beacon is not None:
+            self._take_beacon(tick, own, ahead, beacon)
+        for index, channel in enumerate(ahead.channels):
+            if channel.echo is not None and self._chosen is self._sensors[index]:
+                self._correct(channel.echo, channel.sensor, own.speed)
 
-    def _heard(self, name: Source, tick: int, measured: int) -> None:
-        if self._good_until[name] < tick - 1:
-            self._good_since[name] = tick
-        self._good_until[name] = measured + self._lifetime[name]
-
-    def _begin(self, tick: int, own: Odometry, echoes: dict[Source, Echo], beacon: Beacon | None) -> None:
-        self.speed, self._variance = own.speed, (1e4, 0.0, 25.0)
-        if beacon is not None:
-            self._take_beacon(tick, own, beacon)
-        for echo in echoes.values():
-            if echo.distance is not None:
+    def _begin(self, tick: int, own: Odometry, ahead: VehicleAhead) -> None:
+        self.speed = own.speed
+        self._set_variances(1e4, 0.0, 25.0)
+        if ahead.beacon is not None:
+            self._take_beacon(tick, own, ahead, ahead.beacon)
+        for channel in ahead.channels:
+            echo = channel.echo
+            if echo is not None and echo.distance is not None:
                 self.gap = echo.distance
                 self.speed = self.speed if echo.range_rate is None else own.speed + echo.range_rate
-        if tick == 0 and self._vehicle_ahead is not None:
-            self.speed, self._variance = self._vehicle_ahead.ahead.speed, (1.0, 0.0, 1e-3)
+        if tick == 0:
+            self.speed = ahead.start.speed
+            self._set_variances(1.0, 0.0, 1e-3)
 
     def _choose(self, tick: int) -> None:
         while self._zone > NEAR and self.gap < self._thresholds[self._zone - 1]:
             self._zone -= 1
         while self._zone < FAR and self.gap > self._thresholds[self._zone] * HYSTERESIS:
             self._zone += 1
-        keep = self.source is not None and self._good_until[self.source] >= tick
-        for name in RANKING[self._zone]:
-            if self._good_until[name] >= tick and (
-                name == self.source or not keep or tick - self._good_since[name] >= self._probation[name]
+        keep = self._chosen is not None and self._chosen.until >= tick
+        for source in self._ranking[self._zone]:
+            if source.until >= tick and (
+                source is self._chosen or not keep or tick - source.since >= source.probation
             ):
-                self.source = name
+                self._chosen = source
                 return
-        self.source = None
+        self._chosen = None
 
     def _predict(self, elapsed: float, moved: float, beacon: Beacon | None) -> None:
         speed = max(0.0, self.speed + (beacon.acceleration * elapsed if beacon else 0.0))
         self.gap += (self.speed + speed) / 2 * elapsed - moved
         self.speed = speed
         q = (SURPRISE_WITH_RADIO if beacon else SURPRISE_WITHOUT) * elapsed
-        gg, gs, ss = self._variance
-        self._variance = (
-            gg + elapsed * (2 * gs + elapsed * (ss + q / 3)),
-            gs + elapsed * (ss + q / 2),
-            ss + q,
+        gg, gs, ss = self._gap_variance, self._covariance, self._speed_variance
+        self._set_variances(
+            gg + elapsed * (2 * gs + elapsed * (ss + q / 3)), gs + elapsed * (ss + q / 2), ss + q
         )
 
-    def _take_beacon(self, tick: int, own: Odometry, beacon: Beacon) -> None:
-        setup, vehicle_ahead = self._setup, self._vehicle_ahead
-        assert vehicle_ahead is not None
-        age = (tick - beacon.tick) * setup.site.step
+    def _take_beacon(self, tick: int, own: Odometry, ahead: VehicleAhead, beacon: Beacon) -> None:
+        age = (tick - beacon.tick) * self._step
         self.speed = max(0.0, beacon.speed + beacon.acceleration * age)
-        front = beacon.position + vehicle_ahead.lap + (beacon.speed + self.speed) / 2 * age
-        self.gap = front - vehicle_ahead.ahead.type.length - own.position
-        self._variance = (0.1, 0.0, 1e-3)
+        front = beacon.position + ahead.lap + (beacon.speed + self.speed) / 2 * age
+        self.gap = front - ahead.start.type.length - own.position
+        self._set_variances(0.1, 0.0, 1e-3)
 
     def _correct(self, echo: Echo, sensor: RangeSensor, own_speed: float) -> None:
         if echo.distance is None:
             return
-        gg, gs, ss = self._variance
-        noise = sensor.error_at(echo.distance) ** 2 / 3 + 1e-8
+        gg, gs, ss = self._gap_variance, self._covariance, self._speed_variance
+        noise = _variance(sensor.error_at(echo.distance))
         surprise = echo.distance - self.gap
         if surprise * surprise > 9 * (gg + noise):  # the vehicle ahead is not doing what it said
             gg, gs, ss = 4 * gg, 4 * gs, 4 * ss
@@ -147,10 +168,18 @@ class GapEstimator:
         self.speed += gs / total * surprise
         gg, gs, ss = gg * noise / total, gs * noise / total, ss - gs * gs / total
         if echo.range_rate is not None:
-            noise = self._setup.own.type.radar_speed_error**2 / 3 + 1e-8
+            noise = self._speed_noise
             surprise = own_speed + echo.range_rate - self.speed
             total = ss + noise
             self.gap += gs / total * surprise
             self.speed += ss / total * surprise
             gg, gs, ss = gg - gs * gs / total, gs * noise / total, ss * noise / total
-        self._variance = (gg, gs, ss)
+        self._set_variances(gg, gs, ss)
+
+    def _set_variances(self, gap: float, covariance: float, speed: float) -> None:
+        self._gap_variance, self._covariance, self._speed_variance = gap, covariance, speed
+
+
+def _variance(bound: float) -> float:
+    """Of noise that is uniform within `bound`. It is never quite zero."""
+    return math.pow(bound, 2.0) / 3 + 1e-8

@@ -1,10 +1,9 @@
 """Driving by a speed profile: its acceleration is fed forward, and a speed loop removes what is left."""
 
-from bisect import bisect_right
 from typing import Final
 
 from railcab_core.messages.radio import NEVER, Order
-from railcab_core.messages.setup import CabSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.messages.speed_profile import Braking, SpeedProfile
 from railcab_core.safety.protection import BRAKE_SLACK
 
@@ -19,10 +18,10 @@ AT_REST: Final = 0.01  # m/s
 
 
 class Pacer:
-    def __init__(self, setup: CabSetup) -> None:
+    def __init__(self, setup: VehicleSetup) -> None:
         cab = setup.own.type
         self._profiles = setup.profiles
-        self._starts = [profile.start for profile in setup.profiles]
+        self._begun = 0  # how many of them
         self._step = setup.site.step
         self._delay = cab.actuator_delay
         self._gain = min(SPEED_GAIN, DELAY_MARGIN / (self._delay + self._step))
@@ -35,8 +34,12 @@ class Pacer:
 
     def profile(self, tick: int) -> SpeedProfile | None:
         """The last to have begun, unless a speed or a plan has been ordered since."""
-        begun = bisect_right(self._starts, tick)
-        return self._profiles[begun - 1] if begun and self._starts[begun - 1] >= self._overruled else None
+        profiles = self._profiles
+        while self._begun < len(profiles) and profiles[self._begun].start <= tick:
+            self._begun += 1
+        if self._begun and profiles[self._begun - 1].start >= self._overruled:
+            return profiles[self._begun - 1]
+        return None
 
     def speed(self, tick: int) -> float | None:
         """What the profile in force aims at."""

@@ -4,7 +4,7 @@ import copy
 
 from pydantic import TypeAdapter
 
-from railcab.runners.host import Host
+from railcab.runners.inproc import build_hosts, run_tick
 from railcab.scenario import load_scenario
 from railcab.scenario.events import TaggedEvent
 from railcab.world import World
@@ -17,7 +17,7 @@ class Stepper:
     def __init__(self, vehicles, *events, track=None, **more):
         scenario = {"track": track or line(), "vehicles": vehicles, "duration": 1e5, "events": list(events)}
         self.world = World(load_scenario(scenario | more))
-        self.hosts = {name: Host(setup) for name, setup in self.world.setups.items()}
+        self.hosts = build_hosts(self.world)
         self.events = []
 
     def fork(self):
@@ -27,9 +27,7 @@ class Stepper:
         self.world.schedule(_EVENT.validate_python({"at": self.world.t + after, "do": do, **keys}))
 
     def tick(self):
-        for name, inputs in self.world.sense().items():
-            self.world.accept(name, self.hosts[name].step(inputs))
-        rows, events = self.world.advance()
+        rows, events = run_tick(self.world, self.hosts)
         self.events += events
         return rows
 

@@ -1,6 +1,5 @@
 """Which cabs share the stator: those whose sections touch, or are about to."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Final
 
@@ -13,7 +12,7 @@ JOIN_DISTANCE: Final = 2 * SECTION_LENGTH  # stretches further apart always have
 JOIN_TIME: Final = 1.5  # s of closing by which cabs are grouped early, to agree a setting before they touch
 PART_DISTANCE: Final = 3 * SECTION_LENGTH
 
-Plans = Mapping[str, StatorPlan]
+Plans = dict[str, StatorPlan]
 
 
 def on_one_line(stretches: list[Stretch], route: Route, plans: Plans) -> list[list[Stretch]]:
@@ -38,19 +37,19 @@ def on_one_line(stretches: list[Stretch], route: Route, plans: Plans) -> list[li
     return groups
 
 
-def on_a_network(stretches: list[Stretch], routes: Mapping[str, Route], plans: Plans) -> list[list[Stretch]]:
+def on_a_network(stretches: list[Stretch], routes: dict[str, Route], plans: Plans) -> list[list[Stretch]]:
     """Positions on different ways cannot be compared, so cabs are grouped by the sections around them."""
     groups = [[index] for index in range(len(stretches))]
     # Sections are coarse, so those that share a master already need a much wider halo to keep together.
     for halo, sharing in ((JOIN_DISTANCE / 2, False), (PART_DISTANCE, True)):
-        holders: dict[tuple[str, int], int] = {}
+        holders: dict[str, dict[int, int]] = {}  # by master and section: the first cab whose halo is there
         for index, stretch in enumerate(stretches):
             if sharing and stretch.name not in plans:
                 continue
-            master = plans[stretch.name].master if sharing else ""
+            held = holders.setdefault(plans[stretch.name].master if sharing else "", {})
             start, end = stretch.start - halo, stretch.end + halo + JOIN_TIME * stretch.speed
-            for section, _ in routes[stretch.name].sections(start, end):
-                other = groups[holders.setdefault((master, section), index)]
+            for cover in routes[stretch.name].sections(start, end):
+                other = groups[held.setdefault(cover.section, index)]
                 if other is not groups[index]:
                     other += groups[index]
                     for member in groups[index]:
@@ -66,5 +65,7 @@ def _together(group: list[Stretch], behind: Stretch, lap: float, plans: Plans) -
     last = group[-1]
     plan, other = plans.get(last.name), plans.get(behind.name)
     reach = PART_DISTANCE if plan and other and plan.master == other.master else JOIN_DISTANCE
-    start = min([stretch.start for stretch in group[-3:]])
+    start = last.start
+    for stretch in group[-3:]:
+        start = min(start, stretch.start)
     return start + lap - behind.end < reach + JOIN_TIME * max(0.0, behind.speed - last.speed)

@@ -15,9 +15,7 @@ from railcab_core.safety.traffic import Traffic, with_passage
 from railcab_core.track.network import Junction, Network, Passage
 
 # All assumed.
-NOTICE_SHARE = (
-    0.15  # of the emergency deceleration: a cab is served before it would have to brake this gently ...
-)
+NOTICE_SHARE: Final = 0.15  # of the emergency deceleration: a cab is served before it must brake so ...
 NOTICE_TIME: Final = 4.0  # s ... with this long to spare
 NEAREST: Final = 20.0  # m within which even a cab at rest is served
 COURTESY: Final = 5.0  # s that a cab waits for a fuller one at most
@@ -71,15 +69,13 @@ class Junctions:
         distance = max(0.0, head.end - merge.branch.fouling - beacon.position)
         stopping = speed * speed / (2.0 * cab.brake_deceleration)
         moving_off = math.sqrt(4.0 * distance * cab.mass / cab.max_thrust)
+        arrival = distance / max(speed, 1e-9)
         return _Applicant(
-            head.edge is merge.side,
-            beacon.charge,
-            min(
-                distance / max(speed, 1e-9),
-                max(moving_off, distance / cab.max_speed) if speed < 1.0 else math.inf,
-            ),
-            distance < NEAREST + speed * NOTICE_TIME + stopping / NOTICE_SHARE,
-            distance >= stopping / YIELDING_SHARE,
+            from_branch=head.edge is merge.side,
+            charge=beacon.charge,
+            arrival=min(arrival, max(moving_off, distance / cab.max_speed)) if speed < 1.0 else arrival,
+            due=distance < NEAREST + speed * NOTICE_TIME + stopping / NOTICE_SHARE,
+            can_wait=distance >= stopping / YIELDING_SHARE,
         )
 
     def _grants(self, tick: int, beacons: dict[str, Beacon]) -> list[Grant]:
@@ -92,12 +88,12 @@ class Junctions:
                 followers[lead.name][name] = None
         return [
             Grant(
-                TRACK,
-                tick,
-                (name,),
-                leads[MOST_LEADS].entry if len(leads) > MOST_LEADS else traffic.authority[name],
-                tuple(leads[:MOST_LEADS]),
-                tuple(followers[name]),
+                sender=TRACK,
+                tick=tick,
+                to=(name,),
+                authority=leads[MOST_LEADS].entry if len(leads) > MOST_LEADS else traffic.authority[name],
+                leads=tuple(leads[:MOST_LEADS]),
+                followers=tuple(followers[name]),
             )
             for name, leads in traffic.leads.items()
         ]

@@ -5,14 +5,14 @@ A new setting is announced several radio periods before it applies, and none is 
 just fallen silent, since it would not hear of it and would lose synchronism.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 from railcab_core.messages.plant import Feed, Inputs, Note, Outputs
 from railcab_core.messages.radio import TRACK, Beacon, StatorNotice, StatorPlan, StatorRequest, StatorSetting
 from railcab_core.messages.setup import TrackSetup
 from railcab_core.track.network import has_junctions, routes
-from railcab_core.track.route import Route
+from railcab_core.track.route import Cover, Route
 from railcab_core.vehicles.motor import (
     MAX_STATOR_CURRENT,
     MAX_STATOR_FREQUENCY,
@@ -27,6 +27,14 @@ ANNOUNCEMENTS: Final = 3  # times that a setting is announced before it applies
 START_SLIP: Final = 1.5  # m/s; lets a cab with an empty battery move off
 
 
+@dataclass(slots=True)
+class Run:
+    """Sections that touch, and so carry one plan."""
+
+    sections: set[int]
+    plan: StatorPlan
+
+
 class TrackController:
     def __init__(self, setup: TrackSetup) -> None:
         self._site = setup.site
@@ -37,9 +45,8 @@ class TrackController:
         self._occupancy = Occupancy(setup)
         self._requests: dict[str, StatorRequest] = {}
         self._plans: dict[str, StatorPlan] = {}
-        self._runs: list[tuple[tuple[int, ...], StatorPlan]] = []
+        self._runs: list[Run] = []
         self._feeds: tuple[Feed, ...] = ()
-        self._switches: set[int] = set()
         self._next_update = 0
 
     def step(self, inputs: Inputs) -> Outputs:
@@ -60,8 +67,10 @@ class TrackController:
             self._update(outputs)
         if self._junctions is not None:
             self._junctions.step(inputs, self._occupancy.beacons, due, outputs)
-        if due or tick in self._switches:
-            self._feeds = tuple(Feed(run, plan.master, plan.at(tick)) for run, plan in self._runs)
+        if due or any(run.plan.switch == tick for run in self._runs):
+            self._feeds = tuple(
+                [Feed(tuple(sorted(run.sections)), run.plan.master, run.plan.at(tick)) for run in self._runs]
+            )
         outputs.feeds = self._feeds
         return outputs
 
@@ -75,17 +84,28 @@ class TrackController:
         for group in groups:
             self._plan(group, outputs)
             self._energise(group)
-        self._switches = {plan.switch for _, plan in self._runs}
 
     def _master(self, group: list[Stretch]) -> str:
         """Of those heard: the newest hand-over, else a master in office, else the foremost."""
+        best = group[0]
+        for stretch in group:
+            best = stretch if self._outranks(stretch, best) else best
+        return best.name
 
-        def merit(stretch: Stretch) -> tuple[bool, int, bool]:
-            plan = self._plans.get(stretch.name)
-            claim = self._occupancy.beacons[stretch.name].master_claim
-            return not stretch.silent, claim, plan is not None and plan.master == stretch.name
+    def _outranks(self, one: Stretch, other: Stretch) -> bool:
+        if one.silent != other.silent:
+            return other.silent
+        claim, other_claim = (
+            self._occupancy.beacons[one.name].master_claim,
+            self._occupancy.beacons[other.name].master_claim,
+        )
+        if claim != other_claim:
+            return claim > other_claim
+        return self._in_office(one.name) and not self._in_office(other.name)
 
-        return max(group, key=merit).name
+    def _in_office(self, name: str) -> bool:
+        plan = self._plans.get(name)
+        return plan is not None and plan.master == name
 
     def _plan(self, group: list[Stretch], outputs: Outputs) -> None:
         tick, plans = outputs.tick, self._plans
@@ -95,20 +115,18 @@ class TrackController:
             outputs.notes.append(Note("master", f"{master} is master of the stator under {', '.join(names)}"))
         if master not in plans:
             frequency = (self._occupancy.beacons[master].speed + START_SLIP) / WAVELENGTH
-            first = StatorSetting(MAX_STATOR_CURRENT, min(frequency, MAX_STATOR_FREQUENCY))
-            plans[master] = StatorPlan(tick, master, first, first, tick)
+            initial = StatorSetting(MAX_STATOR_CURRENT, min(frequency, MAX_STATOR_FREQUENCY))
+            plans[master] = StatorPlan(tick, master, initial, initial, tick)
         for name in names:
             plan = plans.get(name, plans[master])
             plans[name] = plan if plan.master == master else replace(plan, issued=tick, master=master)
         if all(plans[name].switch <= tick for name in names) and not any(s.reckoned for s in group):
             self._schedule(names, master, tick)
-        audiences: list[tuple[StatorPlan, list[str]]] = []
-        for name in names:
-            if audiences and audiences[-1][0] == plans[name]:
-                audiences[-1][1].append(name)
-            else:
-                audiences.append((plans[name], [name]))
-        outputs.radio.extend(StatorNotice(TRACK, tick, tuple(to), plan) for plan, to in audiences)
+        first = 0  # of those in a row that have the same plan, and so share a notice
+        for index in range(1, len(names) + 1):
+            if index == len(names) or not _same(plans[names[index]], plans[names[first]]):
+                outputs.radio.append(StatorNotice(TRACK, tick, names[first:index], plans[names[first]]))
+                first = index
 
     def _schedule(self, names: tuple[str, ...], master: str, tick: int) -> None:
         """Bring all of a group to the setting that its master last asked for."""
@@ -120,26 +138,47 @@ class TrackController:
                 min(MAX_STATOR_CURRENT, max(MIN_STATOR_CURRENT, request.setting.current)),
                 min(MAX_STATOR_FREQUENCY, max(0.0, request.setting.frequency)),
             )
-        if all(plans[name] == plans[master] for name in names) and setting == plans[master].coming:
+        if all(_same(plans[name], plans[master]) for name in names) and setting == plans[master].coming:
             return
-        latency = min(max(self._occupancy.latency[name] for name in names), self._site.stale_ticks)
-        switch = tick + latency + (ANNOUNCEMENTS - 1) * self._period + 1
+        latency = 0
         for name in names:
-            plans[name] = StatorPlan(tick, master, plans[name].coming, setting, switch)
+            latency = max(latency, self._occupancy.latency[name])
+        switch = tick + min(latency, self._site.stale_ticks) + (ANNOUNCEMENTS - 1) * self._period + 1
+        plan: StatorPlan | None = None
+        for name in names:
+            if plan is None or plan.present is not plans[name].coming:
+                plan = StatorPlan(
+                    issued=tick, master=master, present=plans[name].coming, coming=setting, switch=switch
+                )
+            plans[name] = plan
 
     def _energise(self, group: list[Stretch]) -> None:
         """One run for each set of sections that touch. It carries the master's plan if the master is on it."""
-        runs: list[tuple[set[int], StatorPlan]] = []
+        runs: list[Run] = []
         for stretch in group:
             plan, route = self._plans[stretch.name], self._routes[stretch.name]
-            sections = {section for section, _ in route.sections(stretch.start, stretch.end)}
-            reach = sections.union(route.beside(stretch.start, stretch.end))
-            apart = []
-            for other, other_plan in runs:
-                if other.isdisjoint(reach):
-                    apart.append((other, other_plan))
-                else:
-                    sections |= other
-                    plan = plan if stretch.name == plan.master else other_plan
-            runs = [*apart, (sections, plan)]
-        self._runs += [(tuple(sorted(sections)), plan) for sections, plan in runs]
+            covered = route.sections(stretch.start, stretch.end)
+            joined = Run(set(), plan)
+            apart: list[Run] = []
+            for run in runs:
+                if not _touches(run, covered, route, stretch):
+                    apart.append(run)
+                    continue
+                run.sections.update(joined.sections)
+                joined = Run(run.sections, joined.plan if stretch.name == joined.plan.master else run.plan)
+            for cover in covered:
+                joined.sections.add(cover.section)
+            apart.append(joined)
+            runs = apart
+        self._runs.extend(runs)
+
+
+def _touches(run: Run, covered: list[Cover], route: Route, stretch: Stretch) -> bool:
+    if any(cover.section in run.sections for cover in covered):
+        return True
+    before, after = route.beside(stretch.start, stretch.end)
+    return before in run.sections or after in run.sections
+
+
+def _same(plan: StatorPlan, other: StatorPlan) -> bool:
+    return plan is other or plan == other

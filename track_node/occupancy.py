@@ -71,5 +71,14 @@ class Occupancy:
             spread += beacon.position_error + MARGIN
             rear_ahead = front - cab.type.length
             end = front + spread + speed * (site.radio_period + LOOK_AHEAD)
-            found.append(Stretch(cab.name, rear_ahead - spread, end, speed, silent, reckoned))
+            found.append(
+                Stretch(
+                    name=cab.name,
+                    start=rear_ahead - spread,
+                    end=end,
+                    speed=speed,
+                    silent=silent,
+                    reckoned=reckoned,
+                )
+            )
         return found

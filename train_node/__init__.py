@@ -1,1 +1,1 @@
-"""On board a conventional or heavy-haul train."""
+"""What a train adds to a vehicle's software: its driver, the wheel drive, fuzzy advice and heavy haul."""

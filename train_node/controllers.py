@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from railcab_core.messages.setup import ControllerChoice, TrainSetup
+from railcab_core.messages.setup import ControllerChoice, VehicleSetup
 from railcab_core.onboard.parameters import parameter
 from railcab_core.onboard.plan_following import Guidance
 from railcab_core.track.route import Route
@@ -19,7 +19,7 @@ DEFAULT_CONTROLLER = "cruise"
 class Cruise:
     """A stepless speed loop on the plan, or without one on the target speed and the limits."""
 
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
+    def start(self, setup: VehicleSetup, route: Route) -> Driving:
         return SpeedLoop()
 
 
@@ -27,7 +27,7 @@ class Cruise:
 class Uncorrected:
     """The plan's notches, whatever happens."""
 
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
+    def start(self, setup: VehicleSetup, route: Route) -> Driving:
         return NotchDriver(lambda view, plan: 0, 1)
 
 
@@ -38,7 +38,7 @@ class Fuzzy:
     inputs: int = field(default=2, metadata={"choices": (2, 4)})
     period: float = parameter(10.0, 0.1, 600.0, "s")  # between control points; assumed
 
-    def start(self, setup: TrainSetup, route: Route) -> Driving:
+    def start(self, setup: VehicleSetup, route: Route) -> Driving:
         return NotchDriver(self._correction, setup.site.ticks(self.period))
 
     def _correction(self, view: View, plan: Guidance) -> int:
@@ -60,7 +60,7 @@ TRAIN_CONTROLLERS: dict[str, type] = {
 }
 
 
-def start_controller(setup: TrainSetup, route: Route) -> Driving:
+def start_controller(setup: VehicleSetup, route: Route) -> Driving:
     controller = TRAIN_CONTROLLERS[setup.controller.name](**setup.controller.parameters)
     if isinstance(controller, OpenLoop):
         return start_heavy_haul(controller, setup, route)

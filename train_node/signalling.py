@@ -2,7 +2,7 @@
 
 import math
 
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.onboard.approach import stop_within
 from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.protection import Protection
@@ -17,27 +17,26 @@ REACTION = 2.0  # s, on top of the actuator delay and two ticks
 
 
 class Signalling:
-    def __init__(self, setup: TrainSetup, route: Route, protection: Protection) -> None:
-        self._cab = cab = setup.own.type
+    def __init__(self, setup: VehicleSetup, route: Route, protection: Protection) -> None:
+        self._sheet = sheet = setup.own.type
         self._route = route
         self._protection = protection
-        self._lead = REACTION + cab.actuator_delay + 2.0 * setup.site.step
+        self._lead = REACTION + sheet.actuator_delay + 2.0 * setup.site.step
         self._braking = min(
-            SERVICE_SHARE * cab.brake_deceleration, 0.8 * BrakingBounds(cab, route).sure_anywhere
+            SERVICE_SHARE * sheet.brake_deceleration, 0.8 * BrakingBounds(sheet, route).sure_anywhere
         )
-        self._gain = min(SPEED_GAIN, 0.4 / (cab.actuator_delay + setup.site.step))
+        self._gain = min(SPEED_GAIN, 0.4 / (sheet.actuator_delay + setup.site.step))
 
     def cap(self, halt: float) -> float:
         """The most acceleration that meets the limits, the stop at `halt`, the buffer and the vehicle ahead."""
         own, route, braking, gain = self._protection.own, self._route, max(self._braking, 0.01), self._gain
         speed, front = own.speed, own.position + own.position_error
         lead = speed * self._lead
-        most = gain * (UNDER_LIMIT * self._cab.max_speed - speed)
-        horizon = front + lead + (speed + 2.0 * braking / gain) ** 2 / (2.0 * braking)
+        most = gain * (UNDER_LIMIT * self._sheet.max_speed - speed)
+        horizon = front + lead + math.pow(speed + 2.0 * braking / gain, 2.0) / (2.0 * braking)
         lowest = math.inf
-        for begin, limit in route.limits(
-            own.position - own.position_error - self._cab.length, horizon, math.inf
-        ):
+        for each in route.limits(own.position - own.position_error - self._sheet.length, horizon, math.inf):
+            begin, limit = each.begin, each.speed
             if limit >= lowest:  # the train must keep to an earlier one that is no higher
                 continue
             lowest = limit
@@ -45,7 +44,7 @@ class Signalling:
             if distance <= 0.0:
                 most = min(most, held)
                 continue
-            allowed = math.sqrt((UNDER_LIMIT * limit) ** 2 + 2.0 * braking * distance)
+            allowed = math.sqrt(math.pow(UNDER_LIMIT * limit, 2.0) + 2.0 * braking * distance)
             curve = gain * (allowed - speed) - braking * speed / allowed
             # A train that is already slow enough need not brake along the curve.
             most = min(most, max(curve, held) if held >= 0.0 else curve)
@@ -54,7 +53,11 @@ class Signalling:
             most = min(most, stop_within(room, speed, braking, gain))
         if (vehicle_ahead := self._protection.vehicle_ahead) is not None:
             ahead = vehicle_ahead.bounds
-            room = ahead.gap + ahead.speed**2 / (2.0 * ahead.braking_bounds.worst_anywhere) - TRAIN_CLEARANCE
+            room = (
+                ahead.gap
+                + math.pow(ahead.speed, 2.0) / (2.0 * ahead.braking_bounds.worst_anywhere)
+                - TRAIN_CLEARANCE
+            )
             # That point moves on with the vehicle ahead, so only the closing speed uses up the room.
             most = min(
                 most,

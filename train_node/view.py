@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from railcab_core.messages.plant import Note, Readings
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.onboard.plan_following import Guidance, PlanFollower
 from railcab_core.track.route import Route
 
@@ -15,9 +15,9 @@ UNDER_LIMIT = 0.997  # of a limit, so that the encoder's drift does not wake the
 class View:
     """The train's own idea of itself and of the line. The node brings it up to date each tick."""
 
-    def __init__(self, setup: TrainSetup, route: Route, follower: PlanFollower) -> None:
+    def __init__(self, setup: VehicleSetup, route: Route, follower: PlanFollower) -> None:
         self.setup = setup
-        self.stock = setup.train.stock
+        self.stock = setup.own.type.wheels.stock
         self.route = route
         self._follower = follower
         self.tick = 0
@@ -34,12 +34,13 @@ class View:
         if self.guidance is not None:
             return self._follower.speed_at(position)
         top = self.stock.max_speed
-        limits = self.route.limits(position - self.setup.own.type.length, position, top)
-        return min(self.target_speed, UNDER_LIMIT * min([limit for _, limit in limits], default=top))
+        return min(
+            self.target_speed, UNDER_LIMIT * self.route.limit_under(position, self.setup.own.type.length, top)
+        )
 
     def load(self) -> float:
         """Newtons of resistance and gradient in still air, where the next command will act."""
-        stock, train = self.stock, self.setup.train
+        stock, train = self.stock, self.setup.own.type
         front = self.position + self.speed * (train.actuator_delay + self.setup.site.step / 2.0)
         slope = self.route.gradient(front, 0.01 if stock.gradient_at_head else train.length)
         slope += stock.curve_gradient(self.route.curvature(front - train.length / 2.0))

@@ -13,7 +13,7 @@ OUTPUTS = wire.Form[Outputs](Outputs, shortcut=wire.RADIO_BY_KIND)
 
 class Guest:
     def __init__(self, setup: bytes) -> None:
-        self._host = Host(wire.SETUP.decode(setup))
+        self._host = Host(wire.decode_setup(setup))
 
     def step(self, inputs: bytes) -> bytes:
         return OUTPUTS.encode(self._host.step(wire.INPUTS.decode(inputs)))

@@ -17,7 +17,7 @@ class Plant:
         scenario = load_scenario(job.scenario())
         self._world, self._recorder, self._watch = World(scenario), Recorder(scenario, None), Stopwatch(job)
         self._started = time.perf_counter()
-        self.setups = {name: wire.SETUP.encode(setup) for name, setup in self._world.setups.items()}
+        self.setups = {name: wire.encode_setup(setup) for name, setup in self._world.setups.items()}
 
     def sense(self) -> dict[str, bytes]:
         return {name: wire.INPUTS.encode(inputs) for name, inputs in self._world.sense().items()}

@@ -66,8 +66,8 @@ def survey(track: Track, stock: Stock, trip: Trip) -> Course:
     )
     edges = np.array([min(begins[0], start - span), *begins[1:], laps[-1] + route.length])
     curve_work = np.interp(position - span / 2, edges, [0.0, *np.cumsum(curves * np.diff(edges))])
-    under = (route.limits(x - stock.length, x, stock.max_speed) for x in (position[1:] - length / 2).tolist())
-    step_limit = np.array([min([limit for _, limit in found], default=stock.max_speed) for found in under])
+    middles = (position[1:] - length / 2).tolist()
+    step_limit = np.array([route.limit_under(x, stock.length, stock.max_speed) for x in middles])
     limit = np.minimum([step_limit[0], *step_limit], [*step_limit, step_limit[-1]])
     slope = gradient + np.diff(curve_work) / length
     return Course(position, limit, np.isin(position, stops), length, gradient, slope)

@@ -10,7 +10,7 @@ from railcab.bus import live, modems, wire
 _FORMS: dict[str, wire.Form[Any]] = {
     "world": wire.WORLD_STATUS,
     "status": wire.NODE_STATUS,
-    "setup": wire.SETUP,
+    "setup": wire.SETUP_PAYLOAD,
     "inputs": wire.INPUTS,
     "outputs": wire.ANSWER,
     "radio": wire.MESSAGE,

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, GetCoreSchemaHandler, GetPydanticSchema,
 from railcab.bus.annotations import restore_annotations
 from railcab.bus.packets import MAX_PAYLOAD as MAX_PAYLOAD
 from railcab.bus.packets import MAX_SETUP as MAX_SETUP
+from railcab.bus.setups import SetupPayload, from_payload, to_payload
 from railcab_core.messages.plant import Inputs, Outputs
 from railcab_core.messages.radio import Message
 from railcab_core.messages.setup import Setup
@@ -110,11 +111,19 @@ RADIO_BY_KIND = GetPydanticSchema(_tell_messages_by_kind)
 
 WORLD_STATUS = Form[WorldStatus](WorldStatus)
 NODE_STATUS = Form[NodeStatus](NodeStatus)
-SETUP = Form[Setup](Annotated[Setup, Field(discriminator="role")], MAX_SETUP)
+SETUP_PAYLOAD = Form[SetupPayload](Annotated[SetupPayload, Field(discriminator="role")], MAX_SETUP)
 INPUTS = Form[Inputs](Inputs, shortcut=RADIO_BY_KIND)
 ANSWER = Form[Answer](Answer)
 MESSAGE = Form[Message](_ByKind)
 SLOT = Form[Slot](Slot)
+
+
+def encode_setup(setup: Setup) -> bytes:
+    return SETUP_PAYLOAD.encode(to_payload(setup))
+
+
+def decode_setup(payload: bytes) -> Setup:
+    return from_payload(SETUP_PAYLOAD.decode(payload))
 
 
 def encode_answer(outputs: Outputs) -> bytes:

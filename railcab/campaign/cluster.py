@@ -11,9 +11,9 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from railcab.campaign.build import is_compiled, source_hash
 from railcab.campaign.workers import Job
 from railcab.reading.errors import InputError
+from railcab.runners.build import is_compiled, source_hash
 
 CONNECT_SECONDS = 10.0
 JOBS_PER_THREAD = 4  # kept with the scheduler, so that no worker waits for us
@@ -113,7 +113,7 @@ def _checked_call(expected: str) -> Callable[..., tuple[str | None, Any]]:
         from distributed import get_worker
 
         try:
-            from railcab.campaign.build import source_hash
+            from railcab.runners.build import source_hash
 
             found = source_hash()
             fault = f"its RailCab has the source {found[:12]}, and this one {expected[:12]}"

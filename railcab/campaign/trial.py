@@ -8,7 +8,7 @@ from railcab.recording.outcome import Outcome
 from railcab.recording.summary import start_measures, summarise
 from railcab.recording.verdict import judge
 from railcab.runners.failure import describe_failure
-from railcab.runners.host import Host
+from railcab.runners.inproc import build_hosts, run_tick
 from railcab.scenario import EmergencyStop, Fault, Scenario
 from railcab.world import World
 from railcab.world.trace import RunWarning
@@ -65,11 +65,9 @@ def _run(scenario: Scenario) -> Trial:
     first_seen: dict[str, float] = {}
     gap_at_fault = broken = None
     try:
-        hosts = {name: Host(setup) for name, setup in world.setups.items()}
+        hosts = build_hosts(world)
         while not world.finished:
-            for name, inputs in world.sense().items():
-                world.accept(name, hosts[name].step(inputs))
-            rows, events = world.advance()
+            rows, events = run_tick(world, hosts)
             measures.add(rows)
             for event in events:
                 if event.source == "monitor" or event.kind == CONTROLLER_FAILED:

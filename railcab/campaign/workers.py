@@ -15,9 +15,9 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
-from railcab.campaign.build import is_compiled
 from railcab.plugins import Plugins
 from railcab.plugins.file import PluginFile
+from railcab.runners.build import is_compiled
 
 MAX_RESTARTS = 2  # of the pool, with no job finished in between
 WINDOWS_WORKERS = 61  # the most that a ProcessPoolExecutor takes there

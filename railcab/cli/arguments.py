@@ -16,9 +16,9 @@ class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
-        from railcab_core.track import route
+        from railcab.runners.build import is_compiled
 
-        print(f"railcab {version('railcab')}{'' if route.__file__.endswith('.py') else ' (compiled)'}")
+        print(f"railcab {version('railcab')}{' (compiled)' if is_compiled() else ''}")
         parser.exit()
 
 

@@ -13,7 +13,7 @@ from railcab.scenario.files import reading_notes
 from railcab.scenario.modems import Modems
 from railcab.world import World
 from railcab.world.monitors.progress.radio_times import milliseconds, radio_times, rounding_warnings
-from railcab_core.messages.setup import CabSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.onboard.failure import ControllerError
 
 
@@ -57,7 +57,7 @@ def _construct_plugins(world: World) -> None:
     """A constructor may refuse parameters that are each in range."""
     plugins = active_plugins()
     for name, setup in world.setups.items():
-        if isinstance(setup, CabSetup) and plugins.find(setup.controller.name) is not None:
+        if isinstance(setup, VehicleSetup) and plugins.find(setup.controller.name) is not None:
             try:
                 plugins.build(setup.controller)
             except ControllerError as error:

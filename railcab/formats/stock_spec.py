@@ -9,8 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from railcab.reading.hints import show
 from railcab.reading.schema import Model, Problem, quantity, validate, whole
 from railcab.reading.tree import from_python
-from railcab_core.vehicles.sheet import GRAVITY
-from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.stock import GRAVITY, Stock
 
 MAX_FORCE = 1e9
 MAX_SPEED = 200.0

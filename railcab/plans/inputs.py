@@ -12,9 +12,9 @@ from railcab.reading.hints import show, suggest
 from railcab.reading.quantities import Range
 from railcab.reading.tables import AS_FOUND, Layout
 from railcab_core.track.layout import Track
-from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.cabs import CAB_TYPES, cab_stock
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import TRAIN_TYPES, cab_stock
+from railcab_core.vehicles.trains import TRAIN_TYPES
 
 Source = str | os.PathLike[str]
 Quantity = float | str
@@ -51,7 +51,7 @@ def find_stock(source: Source | Stock) -> tuple[Stock, str, Sequence[str]]:
     if isinstance(source, Stock):
         return source, "vehicle", ()
     built_in = {name: cab_stock(cab) for name, cab in CAB_TYPES.items()}
-    built_in |= {name: train.stock for name, train in TRAIN_TYPES.items()}
+    built_in |= {name: train.wheels.stock for name, train in TRAIN_TYPES.items()}
     if isinstance(source, str) and source in built_in:
         return built_in[source], source, ()
     read = read_stock(_file(source, "vehicle", built_in))

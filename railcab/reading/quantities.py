@@ -65,6 +65,8 @@ _MAX_LENGTH = 100
 
 def parse_quantity(value: object, unit: str) -> float:
     """A finite number in `unit`, from a number or from text. Raises ValueError with a message for the user."""
+    if type(value) is float and math.isfinite(value):
+        return value
     kind, factors = UNITS[unit]
     expected = f"expected {kind}, such as {f'2.5 or 2.5 {unit}' if unit else '0.5'}, but found {show(value)}."
     try:

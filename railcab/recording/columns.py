@@ -4,22 +4,24 @@ Arrays are built from and read as raw buffers, because `pyarrow.array` and `to_n
 would cost every run a third of a second and tens of megabytes.
 """
 
-import math
-import struct
-from collections.abc import Sequence
-from typing import Any, NamedTuple, get_type_hints
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from railcab.world.trace import Row
+from railcab.recording.packing import RowPacker
+from railcab.world.trace import COLUMNS, FLAG_COLUMNS, TEXT_COLUMNS
 
 Floats = NDArray[np.float64]
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
-_TYPES = {float: pa.float64(), float | None: pa.float64(), str: _TEXT, str | None: _TEXT, bool: pa.bool_()}
-SCHEMA = pa.schema([(name, _TYPES[hint]) for name, hint in get_type_hints(Row).items()])
+SCHEMA = pa.schema(
+    (name, _TEXT if name in TEXT_COLUMNS else pa.bool_() if name in FLAG_COLUMNS else pa.float64())
+    for name in COLUMNS
+)
+_TEXTS = [COLUMNS.index(name) for name in TEXT_COLUMNS]
 
 
 class Labels(NamedTuple):
@@ -29,26 +31,48 @@ class Labels(NamedTuple):
     names: list[str]
 
 
-def to_batch(rows: Sequence[Row]) -> pa.RecordBatch:
-    """One or more rows as Arrow columns. None and NaN both become null."""
-    columns = zip(*rows, strict=True)
-    arrays = [_array(values, field.type) for values, field in zip(columns, SCHEMA, strict=True)]
-    return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Rows of a trace, with NaN for null. The cells of the `text_columns` are numbers in `texts`."""
 
+    cells: Floats
+    text_columns: list[int]
+    texts: list[str]
 
-def to_rows(batch: pa.RecordBatch) -> list[Row]:
-    return list(map(Row._make, zip(*(column.to_pylist() for column in batch.columns), strict=True)))
+    @classmethod
+    def packed(cls, packer: RowPacker) -> "Block":
+        return cls(np.frombuffer(packer.take()).reshape(-1, len(COLUMNS)), _TEXTS, list(packer.texts))
 
+    @classmethod
+    def of(cls, batch: pa.RecordBatch) -> "Block":
+        block = cls(np.empty((batch.num_rows, batch.num_columns)), [], [])
+        for index, array in enumerate(batch.columns):
+            if is_text(array.type):
+                codes, names = labels(array)
+                block.cells[:, index] = np.where(codes < 0, np.nan, codes + len(block.texts))
+                block.text_columns.append(index)
+                block.texts.extend(names)
+            else:
+                block.cells[:, index] = numbers(array)
+        return block
 
-def as_floats(values: Sequence[Any]) -> Floats:
-    """With NaN for None. Most columns have none or nothing else, and both are far quicker than `numpy.array`."""
-    try:
-        return np.frombuffer(struct.pack(f"{len(values)}d", *values), np.float64)
-    except struct.error:
-        if values[0] is None and values.count(None) == len(values):
-            return np.full(len(values), np.nan)
-        nan = math.nan
-        return as_floats([nan if value is None else float(value) for value in values])
+    def to_batch(self) -> pa.RecordBatch:
+        """For a block that has today's columns."""
+        columns, texts = self.cells.T.copy(), _strings(self.texts)
+        known = ~np.isnan(columns)
+        masks = np.packbits(known, axis=1, bitorder="little")
+        arrays = []
+        for name, kind, values, mask in zip(COLUMNS, SCHEMA.types, columns, masks, strict=True):
+            if name in TEXT_COLUMNS:
+                buffers = [pa.py_buffer(mask), pa.py_buffer(np.fmax(values, 0.0).astype(np.int32))]
+                arrays.append(pa.DictionaryArray.from_buffers(kind, len(values), buffers, texts))
+            elif name in FLAG_COLUMNS:
+                arrays.append(pa.Array.from_buffers(kind, len(values), [None, _bitmap(values > 0.0)]))
+            else:
+                arrays.append(
+                    pa.Array.from_buffers(kind, len(values), [pa.py_buffer(mask), pa.py_buffer(values)])
+                )
+        return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
 
 
 def repeated_text(text: str, count: int) -> pa.Array:
@@ -77,20 +101,6 @@ def labels(array: pa.Array) -> Labels:
     if array.null_count:
         codes = np.where(_bits(array, 0), codes, -1)
     return Labels(codes, array.dictionary.to_pylist())
-
-
-def _array(values: tuple[Any, ...], kind: pa.DataType) -> pa.Array:
-    count = len(values)
-    if kind == pa.bool_():
-        return pa.Array.from_buffers(kind, count, [None, _bitmap(np.array(values, np.bool_))])
-    if kind == pa.float64():
-        floats = as_floats(values)
-        return pa.Array.from_buffers(kind, count, [_bitmap(~np.isnan(floats)), pa.py_buffer(floats)])
-    names = [name for name in dict.fromkeys(values) if name is not None]
-    code_of = {None: -1} | {name: code for code, name in enumerate(names)}
-    codes = np.fromiter(map(code_of.__getitem__, values), np.int32, count)
-    buffers = [_bitmap(codes >= 0), pa.py_buffer(np.maximum(codes, 0))]
-    return pa.DictionaryArray.from_buffers(kind, count, buffers, _strings(names))
 
 
 def _strings(names: list[str]) -> pa.Array:

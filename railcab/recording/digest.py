@@ -11,9 +11,8 @@ import hashlib
 from collections.abc import Iterable
 
 import numpy as np
-import pyarrow as pa
 
-from railcab.recording.columns import is_text, labels, numbers
+from railcab.recording.columns import Block
 
 _NULL = b"\xff" * 8
 _CELL = np.dtype("<u8")
@@ -23,16 +22,12 @@ class Digest:
     def __init__(self, columns: Iterable[str]) -> None:
         self._hash = hashlib.sha256("".join(f"{name}\n" for name in columns).encode())
 
-    def update(self, batch: pa.RecordBatch) -> None:
-        cells = np.empty((batch.num_rows, batch.num_columns), _CELL)
-        for index, array in enumerate(batch.columns):
-            if is_text(array.type):
-                codes, names = labels(array)
-                words = b"".join(hashlib.sha256(name.encode()).digest()[:8] for name in names)
-                cells[:, index] = np.frombuffer(words + _NULL, _CELL)[codes]
-            else:
-                values = (numbers(array) + 0.0).astype("<f8")  # adding 0.0 turns −0.0 into 0.0
-                cells[:, index] = np.where(np.isnan(values), np.frombuffer(_NULL, _CELL), values.view(_CELL))
+    def update(self, block: Block) -> None:
+        cells = (block.cells + 0.0).astype("<f8", copy=False).view(_CELL)  # adding 0.0 turns −0.0 into 0.0
+        words = b"".join(hashlib.sha256(text.encode()).digest()[:8] for text in block.texts) + _NULL
+        codes = np.fmax(block.cells[:, block.text_columns], 0.0).astype(np.intp)
+        cells[:, block.text_columns] = np.frombuffer(words, _CELL)[codes]
+        np.putmask(cells, np.isnan(block.cells), np.frombuffer(_NULL, _CELL))
         self._hash.update(cells.data)
 
     def hex(self) -> str:

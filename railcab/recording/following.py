@@ -75,8 +75,8 @@ class Following:
         if self._kept.shape[1] - self._counted >= BATCH + REACH:
             self._count(self._kept.shape[1] - REACH)
 
-    def by_vehicle(self) -> dict[str, Floats]:
-        """At the end of the run."""
+    def by_vehicle(self, unformed: Flags) -> dict[str, Floats]:
+        """At the end of the run. The `unformed` get none."""
         self._count(self._kept.shape[1])
         own, ahead, leader = np.sqrt(self._accelerations.means(LEAST_SLOTS))
         # Behind a steady leader, what followers pass on is their own noise.
@@ -84,7 +84,7 @@ class Following:
         speed_swing, speed_swing_ahead = self._speeds.deviations()
         gap_swing, gap_swing_ahead = self._gaps.deviations()
         spacing, speed = self._flow.means(LEAST_SLOTS)
-        return {
+        figures = {
             "place": self._place.means()[0],
             "gain": _ratio(own, ahead, disturbed & (ahead >= LEAST_ACCELERATION)),
             "speed_gain": _ratio(
@@ -94,6 +94,7 @@ class Following:
             "leader_gain": _ratio(own, leader, disturbed),
             "headway": spacing / speed,
         }
+        return {key: np.where(unformed, np.nan, figure) for key, figure in figures.items()}
 
     def _count(self, end: int) -> None:
         """Add up the slots kept as far as `end`, and forget those that no later one depends on."""

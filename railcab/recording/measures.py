@@ -6,15 +6,15 @@ and a campaign get the same figures, bit for bit.
 
 import math
 from collections.abc import Mapping
-from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from railcab.recording.columns import Floats, as_floats
+from railcab.recording.columns import Block, Floats
 from railcab.recording.following import Following, Means
-from railcab.recording.steady import SLOT, Slots, latest
-from railcab.world.trace import Row
+from railcab.recording.packing import RowPacker
+from railcab.recording.steady import SLOT, Flags, Slots, latest
+from railcab.world.trace import COLUMNS, Row
 
 # All assumed.
 JERK_WINDOW = 0.5  # s
@@ -29,29 +29,64 @@ _WORST = ("gain", "speed_gain", "gap_gain", "leader_gain", "jerk_peak")
 Figures = dict[str, Any]
 
 
+class _Tables(NamedTuple):
+    """The columns that are measured. Each has a row per tick and a column per vehicle."""
+
+    position: Floats
+    speed: Floats
+    gap: Floats
+    thrust: Floats
+    charge: Floats
+    supervised: Floats
+    line_position: Floats
+    line: Floats  # any number that is the same for the same line
+    role: Floats  # 1 for `rear`, else 0
+
+
+_MEASURED = [COLUMNS.index(name) for name in _Tables._fields]
+
+
 class Measures:
     """`lengths` are the vehicles', by id. Every tick must hold the same vehicles in the same order."""
 
     def __init__(self, lengths: Mapping[str, float], step: float) -> None:
         self._lengths, self._step = lengths, step
-        self._rows: list[Row] = []
+        self._rows = RowPacker()
+        self._lines: dict[str, int] = {}
+        self._waiting = np.empty((len(_MEASURED), 0))
         self._sums: _Sums | None = None
 
     def add(self, rows: list[Row]) -> None:
         """Add one tick."""
-        if not rows:
-            return
+        self._rows.add(rows)
+        if self._rows.count >= BLOCK_ROWS:
+            self.add_block(Block.packed(self._rows))
+
+    def add_block(self, block: Block) -> None:
+        """Add any number of whole ticks."""
         if self._sums is None:
-            self._sums = _Sums({r.vehicle: self._lengths.get(r.vehicle, math.nan) for r in rows}, self._step)
-        self._rows += rows
-        if len(self._rows) >= max(BLOCK_ROWS, LEAST_BLOCK_TICKS * len(rows)):
-            self._flush()
+            first = block.cells[block.cells[:, 0] == block.cells[0, 0], COLUMNS.index("vehicle")]
+            names = [block.texts[int(code)] for code in first]
+            self._sums = _Sums({name: self._lengths.get(name, math.nan) for name in names}, self._step)
+        columns = block.cells.T[_MEASURED]
+        lines = np.array([self._lines.setdefault(text, len(self._lines)) for text in block.texts])
+        columns[-2] = np.where(np.isnan(columns[-2]), -1, lines[np.fmax(columns[-2], 0.0).astype(np.intp)])
+        columns[-1] = (np.array(block.texts) == "rear")[columns[-1].astype(np.intp)]
+        self._waiting = np.concatenate([self._waiting, columns], axis=1)
+        count = len(self._sums.names)
+        size = count * max(math.ceil(BLOCK_ROWS / count), LEAST_BLOCK_TICKS)
+        while self._waiting.shape[1] >= size:
+            self._sum_up(size)
 
     def figures(self, totals: Mapping[str, Mapping[str, float]]) -> tuple[Figures, dict[str, Figures]]:
         """The fleet's measures, and each vehicle's `totals` with its own added. NaN stands for none."""
-        self._flush()
+        if self._rows.count:
+            self.add_block(Block.packed(self._rows))
+        self._sum_up(self._waiting.shape[1])
         sums = self._sums or _Sums({name: self._lengths.get(name, math.nan) for name in totals}, self._step)
-        columns = sums.by_vehicle()
+        # A cab may have the role, and a steady gap, in a convoy that never formed.
+        unformed = [totals.get(name, {}).get("convoy_seconds") == 0 for name in sums.names]
+        columns = sums.by_vehicle(np.array(unformed, np.bool_))
         own = {name: {key: c[i].item() for key, c in columns.items()} for i, name in enumerate(sums.names)}
         vehicles = {
             name: {**total, **own.get(name, {}), "energy_mj_per_km": _per_kilometre([total])}
@@ -69,11 +104,11 @@ class Measures:
         }
         return fleet, vehicles
 
-    def _flush(self) -> None:
-        if self._sums is not None and self._rows:
-            rows, self._rows = self._rows, []
+    def _sum_up(self, rows: int) -> None:
+        if self._sums is not None and rows:
+            columns, self._waiting = self._waiting[:, :rows], self._waiting[:, rows:]
             with np.errstate(all="ignore"):  # a run that blows up gets null, and no warning
-                self._sums.add(rows)
+                self._sums.add(_Tables(*columns.reshape(len(_MEASURED), -1, len(self._sums.names))))
 
 
 class _Past:
@@ -103,11 +138,10 @@ class _Sums:
         self._pause = round(EPISODE_PAUSE / step)
         self._overridden_at = np.full(count, -self._pause - 1, np.intp)
         self._episodes = np.zeros(count, np.intp)
-        self._lines: dict[str | None, int] = {}
         self._ticks = 0
 
-    def add(self, rows: list[Row]) -> None:
-        speed = self._table(rows, "speed")
+    def add(self, rows: _Tables) -> None:
+        speed = rows.speed
         ticks = self._ticks + np.arange(len(speed))[:, None]
         self._ticks += len(ticks)
         # From speeds, which mean the same at any step; the trace's acceleration is a mean over one tick.
@@ -115,36 +149,34 @@ class _Sums:
         jerk = (acceleration - self._old_acceleration.shift(acceleration)) / self._window
         self._jerk.add(~np.isnan(jerk), jerk * jerk)
         self._jerk_peak = np.fmax(self._jerk_peak, np.fmax.reduce(np.abs(jerk), axis=0))
-        self._add_slots(rows, speed, acceleration)
+        self._add_slots(rows, acceleration)
 
-        overridden = self._table(rows, "supervised") > 0
+        overridden = rows.supervised > 0
         self._supervised.add(np.ones_like(overridden), overridden.astype(np.float64))
         last = np.vstack([self._overridden_at, latest(overridden, ticks, self._overridden_at)])
         self._episodes += (overridden & (ticks - last[:-1] > self._pause)).sum(axis=0)
         self._overridden_at = last[-1]
 
-    def by_vehicle(self) -> dict[str, Any]:
+    def by_vehicle(self, unformed: Flags) -> dict[str, Any]:
         with np.errstate(all="ignore"):
-            return self._following.by_vehicle() | {
+            return self._following.by_vehicle(unformed) | {
                 "jerk_rms": np.sqrt(self._jerk.means()[0]),
                 "jerk_peak": self._jerk_peak,
                 "interventions": self._episodes,
                 "supervised_share": self._supervised.means()[0],
             }
 
-    def _add_slots(self, rows: list[Row], speed: Floats, acceleration: Floats) -> None:
+    def _add_slots(self, rows: _Tables, acceleration: Floats) -> None:
         count, size = len(self.names), self._slot_ticks
         first_end = size - 1 - self._unslotted.shape[1]
-        tables = np.concatenate([self._unslotted, (speed, self._table(rows, "gap"), acceleration)], axis=1)
+        tables = np.concatenate([self._unslotted, (rows.speed, rows.gap, acceleration)], axis=1)
         whole = tables.shape[1] // size * size
         self._unslotted = tables[:, whole:]
         if not whole:
             return
         slotted = tables[:, :whole].reshape(3, -1, size, count)
         means, squares = slotted.mean(axis=2), (slotted * slotted).mean(axis=2)
-        last = [row for i in range(first_end, len(speed), size) for row in rows[i * count : (i + 1) * count]]
-        position = self._table(last, "position")
-        lines = [self._lines.setdefault(row.line, len(self._lines)) for row in last]
+        last = _Tables(*(table[first_end::size] for table in rows))
         self._following.add(
             Slots(
                 speed=means[0],
@@ -152,17 +184,15 @@ class _Sums:
                 speed_squared=squares[0],
                 gap_squared=squares[1],
                 acceleration_squared=squares[2],
-                last_position=position,
+                last_position=last.position,
                 last_gap=slotted[1, :, -1],
-                thrust=self._table(last, "thrust"),
-                rear=as_floats([row.role == "rear" for row in last]).reshape(-1, count),
-                line=as_floats(lines).reshape(-1, count),
-                place=position if last[0].line is None else self._table(last, "line_position"),
+                thrust=last.thrust,
+                rear=last.role,
+                train=np.isnan(last.charge).astype(np.float64),
+                line=last.line,
+                place=np.where(last.line < 0, last.position, last.line_position),
             )
         )
-
-    def _table(self, rows: list[Row], column: str) -> Floats:
-        return as_floats(list(map(itemgetter(Row._fields.index(column)), rows))).reshape(-1, len(self.names))
 
 
 def _mean(values: Floats) -> float:

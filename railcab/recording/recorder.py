@@ -15,12 +15,13 @@ import pyarrow as pa
 
 from railcab.plugins import active_plugins
 from railcab.recording.checkpoint import CheckpointWriter
-from railcab.recording.columns import SCHEMA, to_batch
+from railcab.recording.columns import SCHEMA, Block
 from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import EVENTS, SCENARIO, SUMMARY, TRACE, Claim, write_whole
 from railcab.recording.measures import Measures
 from railcab.recording.outcome import Outcome
+from railcab.recording.packing import RowPacker
 from railcab.recording.result import Result
 from railcab.recording.summary import plain, start_measures, summarise
 from railcab.recording.trace_file import TraceFile
@@ -47,13 +48,12 @@ class Recorder:
         self._plugins = active_plugins()
         self._digest = Digest(SCHEMA.names)
         self._measures = start_measures(scenario)
-        self._rows: list[Row] = []
+        self._rows = RowPacker()
         self._batches: list[pa.RecordBatch] = []
         self._events: list[dict[str, Any]] = []
         self._files = None if folder is None else _Files(Claim(folder, dump_scenario(scenario)))
-        self._source: tuple[Callable[[], Totals], str] | None = (
-            None  # of checkpoints: the totals, and the mode
-        )
+        # What checkpoints are made from: the totals, and the mode.
+        self._source: tuple[Callable[[], Totals], str] | None = None
         self._lock = threading.Lock()
         self._closed = threading.Event()
         self._unsaved_since: float | None = None
@@ -111,9 +111,8 @@ class Recorder:
         return Result(summary, folder)
 
     def _add(self, rows: list[Row], events: list[Event]) -> None:
-        self._rows += rows
-        self._measures.add(rows)
-        if len(self._rows) >= BATCH_ROWS:
+        self._rows.add(rows)
+        if self._rows.count >= BATCH_ROWS:
             self._convert()
         if events:
             entries = [plain(asdict(event)) for event in events]
@@ -125,7 +124,7 @@ class Recorder:
     def _summarise(
         self, totals: Totals, outcome: Outcome, mode: str, measures: Measures | None
     ) -> dict[str, Any]:
-        if self._rows:
+        if self._rows.count:
             self._convert()
         if plugins := self._plugins.describe():
             outcome = replace(outcome, figures={**outcome.figures, "plugins": plugins})
@@ -159,9 +158,10 @@ class Recorder:
             self._source = None
 
     def _convert(self) -> None:
-        batch = to_batch(self._rows)
-        self._rows.clear()
-        self._digest.update(batch)
+        block = Block.packed(self._rows)
+        self._digest.update(block)
+        self._measures.add_block(block)
+        batch = block.to_batch()
         if self._files is None:
             self._batches.append(batch)
         else:

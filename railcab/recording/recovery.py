@@ -10,7 +10,7 @@ from typing import Any
 
 from railcab.reading.errors import InputError
 from railcab.recording.checkpoint import Checkpoint, delete_checkpoint, open_checkpoint
-from railcab.recording.columns import SCHEMA, to_rows
+from railcab.recording.columns import SCHEMA, Block
 from railcab.recording.couplers import write_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import CHECKPOINT, EVENTS, SCENARIO, SUMMARY, TRACE, write_whole
@@ -57,14 +57,12 @@ def _complete(folder: Path, checkpoint: Checkpoint) -> None:
 def _rewrite_trace(folder: Path, checkpoint: Checkpoint, scenario: Scenario) -> dict[str, Any]:
     """Returns the parts of the summary that are worked out from the rows."""
     summary, measures, digest = checkpoint.summary, start_measures(scenario), Digest(SCHEMA.names)
-    fleet = len(scenario.vehicles)
     with closing(TraceFile(folder / TRACE, SCHEMA)) as trace:
         for batch in checkpoint.batches():  # each holds whole ticks
             trace.add(batch)
-            digest.update(batch)
-            rows = to_rows(batch)
-            for first in range(0, len(rows), fleet):
-                measures.add(rows[first : first + fleet])
+            block = Block.of(batch)
+            digest.update(block)
+            measures.add_block(block)
     if digest.hex() != summary["digest"]:
         raise ValueError("its rows do not match its digest")
     totals = {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from railcab.recording.columns import is_text
+from railcab.recording.columns import Block, is_text
 from railcab.recording.digest import Digest
 from railcab.recording.reading import open_trace, read_batches, read_events, read_summary
 
@@ -62,7 +62,7 @@ class Result:
                 columns, batches = trace.schema_arrow.names, read_batches(self.folder)
         digest = Digest(columns)
         for batch in batches:
-            digest.update(batch)
+            digest.update(Block.of(batch))
         return digest.hex()
 
     def __repr__(self) -> str:

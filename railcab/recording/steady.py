@@ -49,6 +49,7 @@ class Slots(NamedTuple):
     last_gap: Floats
     thrust: Floats
     rear: Floats  # 1 or 0
+    train: Floats  # 1 or 0. A train forms no convoy, but has a headway to whatever it follows steadily
     line: Floats  # any number that is the same for the same line
     place: Floats  # along that line
 
@@ -66,7 +67,7 @@ class Judgement(NamedTuple):
 def judge(slots: Slots, lengths: Floats, slot: float, start: int, was_settled: Flags) -> Judgement:
     """Valid from the row `start`, just before which `was_settled` held. `slot` is in seconds."""
     ahead = _next_on_line(slots)
-    together = _paired(slots, ahead) & (slots.rear > 0)
+    together = _paired(slots, ahead) & (slots.rear + slots.train > 0)
     gap, run = np.where(together, slots.gap, np.nan), WINDOW * slot * slots.speed
     drift = _drift(gap)
     tolerance = GAP_MARGIN + np.minimum(GAP_SHARE * gap + LENGTH_SHARE * lengths[ahead], CREEP_SHARE * run)
@@ -93,7 +94,7 @@ def judge(slots: Slots, lengths: Floats, slot: float, start: int, was_settled: F
 
     closed_up = _any_around(_passes_zero(drift, HEADWAY_DRIFT), WINDOW, 1)
     cruising = settled & speed_holds & closed_up & ~np.isnan(drift)
-    responding = settled & (np.maximum(slots.speed, of(slots.speed, ahead)) > STANDING)
+    responding = settled & (slots.rear > 0) & (np.maximum(slots.speed, of(slots.speed, ahead)) > STANDING)
     swinging = responding & _any_around(_passes_zero(drift, SWING_DRIFT), SWING_MEMORY, 1)
     return Judgement(ahead, *_leaders(ahead, together), settled, responding, swinging, cruising)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def start_measures(scenario: Scenario) -> Measures:
-    return Measures({v.id: v.cab_type().length for v in scenario.vehicles}, scenario.step)
+    return Measures({v.id: v.known_type().length for v in scenario.vehicles}, scenario.step)
 
 
 def summarise(
@@ -46,7 +47,7 @@ def summarise(
         "mode": mode,
         "seed": scenario.seed,
         "digest": digest,
-        "railcab_version": version("railcab"),
+        "railcab_version": _version(),
         "sim_seconds": totals.sim_seconds,
         "wall_seconds": outcome.wall_seconds,
         "processes": outcome.processes,
@@ -57,6 +58,11 @@ def summarise(
         **outcome.figures,
     }
     return {key: plain(value) for key, value in summary.items()}
+
+
+@cache
+def _version() -> str:
+    return version("railcab")
 
 
 def plain(value: object) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from railcab.reading.errors import InputError
+from railcab.recording.columns import Block
 from railcab.recording.digest import Digest
 from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE
 from railcab.recording.reading import open_trace, read_batches, read_summary
@@ -44,7 +45,7 @@ def read_run(folder: Path) -> Run:
 
     def batches() -> Iterator[pa.RecordBatch]:
         for batch in read_batches(folder):
-            digest.update(batch)
+            digest.update(Block.of(batch))
             yield batch.select([name for name in _CHARTED if name in batch.schema.names])
 
     overview = Overview(batches(), summary["sim_seconds"])

@@ -21,7 +21,7 @@ from railcab.world.script import describe
 from railcab_core.track.layout import MAIN
 from railcab_core.track.network import Way, routes
 from railcab_core.track.shape import Line, drawing, track_shape
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 MAX_FRAMES = 1500
 MAX_SAMPLES = 24_000  # frames times vehicles
@@ -94,14 +94,14 @@ def make_replay(frames: Frames, scenario_path: Path) -> Replay | None:
     except InputError:
         return None
     track = scenario.track.build()
-    lengths = {vehicle.id: vehicle.cab_type().length for vehicle in scenario.vehicles}
+    lengths = {vehicle.id: vehicle.known_type().length for vehicle in scenario.vehicles}
     fleet = [vehicle.placement() for vehicle in scenario.vehicles]
     vehicles = frames.vehicles()
     data = {
         "layout": drawing(track, fleet),
         "times": [round(t, 3) for t in times],
         "vehicles": [
-            {"name": name, "length": lengths.get(name, CabType().length), "columns": columns}
+            {"name": name, "length": lengths.get(name, VehicleType().length), "columns": columns}
             for name, columns in vehicles.items()
         ],
         "faults": _faults(scenario),

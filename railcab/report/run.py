@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from railcab.recording.columns import Block
 from railcab.recording.couplers import read_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import REPORT, SCENARIO
@@ -98,7 +99,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 def _shared(batches: Iterator[pa.RecordBatch], digest: Digest, frames: Frames) -> Iterator[pa.RecordBatch]:
     """The trace is read once, for all three."""
     for batch in batches:
-        digest.update(batch)
+        digest.update(Block.of(batch))
         frames.add(batch)
         yield batch
 

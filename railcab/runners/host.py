@@ -1,26 +1,43 @@
 """The one table of node roles, and the host that every runner keeps a node in."""
 
-from dataclasses import replace
-
 from control_room.node import ControlRoom
-from railcab.plugins import active_plugins
-from railcab_core.messages.plant import Inputs, Node, Note, Outputs
-from railcab_core.messages.setup import CabSetup, ControllerChoice, Setup, TrackSetup, TrainSetup
+from railcab.plugins import Plugins, active_plugins
+from railcab_core.messages.plant import Inputs, Note, Outputs
+from railcab_core.messages.setup import Setup, TrackSetup, VehicleSetup
 from railcab_core.onboard.failure import ControllerError, controller_note
-from railcab_node.controllers import CONTROLLERS
-from railcab_node.node import Cab
+from railcab_core.vehicles.sheet import Wheels
+from railcab_node.cab_driver import CabDriver
+from railcab_node.controllers import CONTROLLERS, BrakingDistance, build_controller
+from railcab_node.linear_drive import LinearDrive
+from railcab_node.node import VehicleNode
+from railcab_node.parts import Onboard
 from track_node.node import TrackController
-from train_node.node import Train
+from train_node.controllers import start_controller
+from train_node.driver import TrainDriver, WheelDrive
+from train_node.view import View
+
+Node = VehicleNode | TrackController | ControlRoom  # each has `step`, and no I/O, clock or global state
 
 
-def build_node(setup: Setup) -> Node:
-    if isinstance(setup, CabSetup):
-        return Cab(setup)
-    if isinstance(setup, TrainSetup):
-        return Train(setup)
-    if isinstance(setup, TrackSetup):
-        return TrackController(setup)
-    return ControlRoom(setup)
+def build_node(setup: Setup, plugins: Plugins, notes: list[Note]) -> Node:
+    if not isinstance(setup, VehicleSetup):
+        return TrackController(setup) if isinstance(setup, TrackSetup) else ControlRoom(setup)
+    onboard = Onboard(setup)
+    if isinstance(setup.own.type.drive, Wheels):
+        view = View(setup, onboard.route, onboard.plan)
+        wheels = WheelDrive(view)
+        return VehicleNode(
+            onboard, TrainDriver(onboard, view, wheels, start_controller(setup, onboard.route)), wheels
+        )
+    motor, choice = LinearDrive(onboard), setup.controller
+    try:
+        controller = build_controller(choice) if choice.name in CONTROLLERS else plugins.build(choice)
+        driver = CabDriver(onboard, motor, controller)
+    except ControllerError as error:
+        driver = CabDriver(onboard, motor, BrakingDistance())
+        driver.failed = True
+        notes.append(controller_note(error))
+    return VehicleNode(onboard, driver, motor)
 
 
 class Host:
@@ -30,27 +47,14 @@ class Host:
         self.setup = setup
         self._plugins = active_plugins()
         self._notes: list[Note] = []
-        self.node = self._build()
+        self.node = build_node(setup, self._plugins, self._notes)
         self._boot = 0
 
     def step(self, inputs: Inputs) -> Outputs:
         if inputs.boot != self._boot:
             self._boot = inputs.boot
-            self.node = self._build()
+            self.node = build_node(self.setup, self._plugins, self._notes)
         outputs = self.node.step(inputs)
         if self._notes:
             outputs.notes[:0], self._notes = self._notes, []
         return outputs
-
-    def _build(self) -> Node:
-        setup = self.setup
-        if not isinstance(setup, CabSetup) or setup.controller.name in CONTROLLERS:
-            return build_node(setup)
-        # A cab knows only the built-in controllers, so a plug-in is fitted afterwards.
-        cab = Cab(replace(setup, controller=ControllerChoice()))
-        try:
-            cab.driver.controller = self._plugins.build(setup.controller)
-        except ControllerError as error:
-            cab.driver.failed = True
-            self._notes.append(controller_note(error))
-        return cab

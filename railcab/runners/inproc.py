@@ -1,10 +1,8 @@
 """Runs the world and every node in this process, with no serialisation."""
 
-import gc
 import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Protocol
 
 from railcab.recording.outcome import Outcome
@@ -13,8 +11,6 @@ from railcab.runners.host import Host
 from railcab.runners.interrupt import deferred_interrupt
 from railcab.world import World
 from railcab.world.trace import Event, Row
-
-COLLECTION_THRESHOLD = 50_000  # objects
 
 
 class Sink(Protocol):
@@ -26,18 +22,13 @@ def run_inproc(world: World, recorder: Sink, progress: Callable[[int], None] | N
     processes = dict.fromkeys(["world", *world.setups], os.getpid())
     started = time.perf_counter()
     broken = None
-    with deferred_interrupt() as interrupt, _rare_collections():
+    with deferred_interrupt() as interrupt:
         try:
-            hosts = _build_hosts(world)
+            hosts = build_hosts(world)
             started = time.perf_counter()
             while not (world.finished or interrupt.requested):
-                for name, inputs in world.sense().items():
-                    try:
-                        outputs = hosts[name].step(inputs)
-                    except Exception as error:
-                        raise _failed(name, error) from error
-                    world.accept(name, outputs)
-                recorder.record(*world.advance())
+                rows, events = run_tick(world, hosts)
+                recorder.record(rows, events)
                 if progress is not None:
                     progress(world.tick)
         except NodeError as error:
@@ -48,18 +39,18 @@ def run_inproc(world: World, recorder: Sink, progress: Callable[[int], None] | N
     return Outcome(processes, time.perf_counter() - started, broken, interrupted)
 
 
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """The rows that wait to be recorded would wake the garbage collector, which finds nothing among them."""
-    usual = gc.get_threshold()
-    gc.set_threshold(max(usual[0], COLLECTION_THRESHOLD) if usual[0] else 0, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
+def run_tick(world: World, hosts: dict[str, Host]) -> tuple[list[Row], list[Event]]:
+    """Raises NodeError."""
+    for name, inputs in world.sense().items():
+        try:
+            outputs = hosts[name].step(inputs)
+        except Exception as error:
+            raise _failed(name, error) from error
+        world.accept(name, outputs)
+    return world.advance()
 
 
-def _build_hosts(world: World) -> dict[str, Host]:
+def build_hosts(world: World) -> dict[str, Host]:
     hosts = {}
     for name, setup in world.setups.items():
         try:

@@ -13,8 +13,8 @@ from railcab.scenario.vehicles import Vehicle
 from railcab_core.track.integral import TrackIntegral
 from railcab_core.track.layout import MAIN, Track
 from railcab_core.track.network import Network, Way
+from railcab_core.vehicles.cabs import cab_stock
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import cab_stock
 
 HEAD = 0.01  # m over which the gradient acts on a train that feels it at its head
 
@@ -36,8 +36,7 @@ class Climb:
 
 
 def check_climb(vehicle: Vehicle, track: Track, index: int) -> None:
-    train = vehicle.real_train()
-    if train is None or train.consist is None:
+    if not vehicle.is_train or vehicle.real_type().wheels.consist is None:
         return
     if (climb := _too_steep(vehicle, track, vehicle.position, 0.0)) is not None:
         figures = climb.describe(f"{climb.position:.0f} m", "its locomotives give")
@@ -80,8 +79,9 @@ def climb_warnings(vehicles: Sequence[Vehicle], track: Track, wind: float) -> li
 
 def _masses(vehicle: Vehicle) -> tuple[Stock, list[tuple[float, float]]]:
     """The whole vehicle, and the mass and the length of each part from the front."""
-    train = vehicle.real_train()
-    stock = cab_stock(vehicle.cab_type()) if train is None else train.stock
+    sheet = vehicle.real_type()
+    train = sheet.wheels if vehicle.is_train else None
+    stock = cab_stock(sheet) if train is None else train.stock
     if train is not None and train.consist is not None:
         return stock, [(car.mass, car.length) for car in train.consist.cars]
     return stock, [(stock.mass, HEAD if stock.gradient_at_head else vehicle.type.length)]

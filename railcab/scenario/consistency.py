@@ -76,8 +76,8 @@ def _check_overlap(lineup: Lineup) -> None:
 def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], track: Track) -> None:
     fleet = {vehicle.id: vehicle for vehicle in vehicles}
     nodes = dict.fromkeys([*fleet, TRACK, CONTROL_ROOM])
-    trains = {vehicle.id: vehicle.train_type() for vehicle in vehicles}
-    rears = [name + REAR for name, t in trains.items() if t and t.consist and t.consist.rear_locomotives]
+    trains = {vehicle.id: vehicle.real_type().wheels for vehicle in vehicles if vehicle.is_train}
+    rears = [name + REAR for name, t in trains.items() if t.consist and t.consist.rear_locomotives]
     for index, event in enumerate(events):
         keys = event.model_dump(by_alias=True, exclude_none=True)
         _check_names(_names(keys, ("vehicle", "vehicles")), fleet, "vehicle", index)
@@ -99,7 +99,7 @@ def check_events(events: Sequence[ScenarioEvent], vehicles: Sequence[Vehicle], t
 
 
 def _check_profile(event: ProfileEvent, vehicle: Vehicle, index: int) -> None:
-    cab = vehicle.cab_type()
+    cab = vehicle.known_type()
     if isinstance(event, FollowSine):
         vehicle.check_speed(event.speed, "events", index, "speed")
         if event.speed + event.amplitude > cab.max_speed:

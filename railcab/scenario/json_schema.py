@@ -30,7 +30,7 @@ from railcab.scenario.table_file import TableFile
 from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab.scenario.trains import OWN_TRAIN, TrainSpec
 from railcab.scenario.vehicles import CabSpec, SensorSpec, Vehicle
-from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.cabs import CAB_TYPES
 from railcab_core.vehicles.trains import TRAIN_TYPES
 from railcab_node.controllers import CONTROLLERS
 from train_node.controllers import TRAIN_CONTROLLERS

@@ -89,7 +89,7 @@ def _check_alone(vehicle: Placement, route: Route, step: float, index: int) -> N
         )
     if (missed := missed_limit(route, step, vehicle)) is not None:
         raise Problem(
-            f"unsafe start: {name} cannot meet the limit of {missed[1]:g} m/s that begins at {missed[0]:g} m. "
+            f"unsafe start: {name} cannot meet the limit of {missed.speed:g} m/s that begins at {missed.begin:g} m. "
             f"Start slower, {_WAY_OUT}",
             *("vehicles", index, "speed"),
         )

@@ -10,11 +10,11 @@ from railcab.formats.stock_spec import StockSpec
 from railcab.reading.schema import Model, Problem, Text, quantity
 from railcab.scenario.consists import ConsistSpec, consist_sheet
 from railcab.scenario.fields import overlay
+from railcab_core.vehicles.sheet import VehicleType, Wheels
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import TRAIN_TYPES, TrainType, long_train
+from railcab_core.vehicles.trains import ACTUATOR_DELAY, BRAKING, TRAIN_TYPES, long_train, train_type
 
 OWN_TRAIN = "train"  # the name of a type that the user describes in full
-BRAKING = 0.9  # m/s², its emergency deceleration; assumed
 
 Factor = Annotated[float, quantity("", 0.1, 10.0)]
 
@@ -33,7 +33,7 @@ class TrainSpec(Model):
     stock: StockSpec | None = None  # one of these two
     consist: ConsistSpec | None = None
     brake_deceleration: Annotated[float, quantity("m/s²", 0.05, 5.0)] | None = None
-    actuator_delay: Annotated[float, quantity("s", 0.0, 10.0)] = 0.5
+    actuator_delay: Annotated[float, quantity("s", 0.0, 10.0)] = ACTUATOR_DELAY
     notes: list[Text] = Field(default_factory=list)  # from reading the file that it came from
 
     @classmethod
@@ -43,11 +43,11 @@ class TrainSpec(Model):
         sheet: dict[str, Any] = {}
         if (base := TRAIN_TYPES.get(data["name"])) is not None:
             sheet["actuator_delay"] = base.actuator_delay
-            if base.consist is None:
-                sheet["stock"] = StockSpec.of(base.stock).model_dump(exclude_none=True)
+            if base.wheels.consist is None:
+                sheet["stock"] = StockSpec.of(base.wheels.stock).model_dump(exclude_none=True)
                 sheet["brake_deceleration"] = base.brake_deceleration
             else:
-                sheet["consist"] = consist_sheet(base.consist)
+                sheet["consist"] = consist_sheet(base.wheels.consist)
         elif data.get("consist") is None:
             sheet["brake_deceleration"] = BRAKING
         sheet = overlay(sheet, data)
@@ -80,16 +80,17 @@ class TrainSpec(Model):
         assert part is not None
         return part.max_speed
 
-    def build(self) -> TrainType:
+    def build(self) -> VehicleType:
         if (spec := self.consist) is None:
             assert self.stock is not None
-            return TrainType(self.stock.build(), self.brake_deceleration or BRAKING, self.actuator_delay)
+            return train_type(
+                Wheels(self.stock.build()), self.brake_deceleration or BRAKING, self.actuator_delay
+            )
         consist = spec.build()
-        return TrainType(
-            consist.as_one_mass(spec.max_speed, spec.efficiency, spec.regeneration),
+        return train_type(
+            Wheels(consist.as_one_mass(spec.max_speed, spec.efficiency, spec.regeneration), consist),
             self.brake_deceleration or long_train(consist).brake_deceleration,
             self.actuator_delay,
-            consist,
         )
 
 

@@ -18,9 +18,10 @@ from railcab_core.messages.setup import ControllerChoice
 from railcab_core.safety.promises import SHORTEST_HORIZON, default_horizon
 from railcab_core.track.layout import MAIN
 from railcab_core.track.placement import Placement
-from railcab_core.vehicles.sheet import CAB_TYPES, CabType, RangeSensor
+from railcab_core.vehicles.cabs import CAB_TYPES
+from railcab_core.vehicles.sheet import LinearMotor, RangeSensor, VehicleType, Wheels
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import TRAIN_TYPES, TrainType
+from railcab_core.vehicles.trains import TRAIN_TYPES, mismatched
 from railcab_node.cruise import gentle_stock
 from train_node.controllers import DEFAULT_CONTROLLER as DEFAULT_TRAIN_CONTROLLER
 
@@ -83,15 +84,31 @@ class CabSpec(Model):
         given = data if isinstance(data, dict) else {"name": data}
         key = "name" if given.get("base") is None else "base"
         name = choose(given.get(key, DEFAULT_TYPE), CAB_TYPES, "vehicle type", key)
-        sheet = {k: v for k, v in dataclasses.asdict(CAB_TYPES[name]).items() if k in cls.model_fields}
+        sheet = _SHEETS[name]
         return {"name": name} | overlay(sheet, given) | {key: name}
 
-    def build(self) -> CabType:
-        sheet = self.model_dump(exclude={"name", "base"})
-        sensors: dict[str, Any] = {
-            key: RangeSensor(**value) for key, value in sheet.items() if isinstance(value, dict)
+    def build(self) -> VehicleType:
+        sheet: dict[str, Any] = {key: value for key, value in self if key not in ("name", "base")}
+        sheet |= {
+            key: RangeSensor(**dict(value)) for key, value in sheet.items() if isinstance(value, SensorSpec)
         }
-        return dataclasses.replace(CAB_TYPES[self.base or self.name], **(sheet | sensors))
+        motor = LinearMotor(
+            **{field.name: sheet.pop(field.name) for field in dataclasses.fields(LinearMotor)}
+        )
+        return VehicleType(**sheet, drive=motor)
+
+
+def flat_sheet(cab: VehicleType) -> dict[str, Any]:
+    """A cab's figures as a scenario writes them, with those of its motor among the others."""
+    sheet = dataclasses.asdict(cab)
+    sheet |= sheet.pop("drive")
+    return sheet
+
+
+_SHEETS = {
+    name: {k: v for k, v in flat_sheet(cab).items() if k in CabSpec.model_fields}
+    for name, cab in CAB_TYPES.items()
+}
 
 
 def _read_type(data: object) -> object:
@@ -131,8 +148,8 @@ class Vehicle(Model):
         self.check_speed(self.target_speed, "target_speed")
         if self.controller is not None:
             self.controller.check_kind(self.is_train, "controller")
-            if (train := self.train_type()) is not None:
-                self.controller.check_consist(train.consist, "controller")
+            if isinstance(self.type, TrainSpec):
+                self.controller.check_consist(self.type.build().wheels.consist, "controller")
         if self.mismatch is not None and not self.is_train:
             raise Problem(
                 "only a train can differ from its model. Set a cab's parameters under 'type'.", "mismatch"
@@ -164,28 +181,22 @@ class Vehicle(Model):
     def is_train(self) -> bool:
         return isinstance(self.type, TrainSpec)
 
-    def train_type(self) -> TrainType | None:
-        """The model that its controller has."""
-        return self.type.build() if isinstance(self.type, TrainSpec) else None
+    def real_type(self) -> VehicleType:
+        """As the world has it."""
+        sheet, error = self.type.build(), self.mismatch
+        return sheet if error is None else mismatched(sheet, error.mass, error.resistance)
 
-    def real_train(self) -> TrainType | None:
-        train, error = self.train_type(), self.mismatch
-        return train.mismatched(error.mass, error.resistance) if train and error else train
-
-    def cab_type(self) -> CabType:
-        """For a train, what a supervisor takes it for."""
-        if isinstance(self.type, CabSpec):
-            return self.type.build()
-        train = self.real_train()
-        assert train is not None
-        return train.envelope()
+    def known_type(self) -> VehicleType:
+        """As its node is told: figures that bound the real vehicle, and the model of its drive."""
+        real = self.real_type()
+        return real if self.mismatch is None else dataclasses.replace(real, drive=self.type.build().drive)
 
     def promise_horizon(self) -> float:
         """Where the scenario gives none."""
-        return SHORTEST_HORIZON if self.is_train else default_horizon(self.cab_type())
+        return SHORTEST_HORIZON if self.is_train else default_horizon(self.known_type())
 
     def placement(self) -> Placement:
-        return Placement(self.id, self.cab_type(), self.position, self.speed, self.line, tuple(self.route))
+        return Placement(self.id, self.known_type(), self.position, self.speed, self.line, tuple(self.route))
 
     @property
     def uses_branches(self) -> bool:
@@ -193,14 +204,12 @@ class Vehicle(Model):
 
     def planning_stock(self) -> Stock:
         """What the control room plans with: gentler than the vehicle can be, so that it can follow."""
-        if (train := self.train_type()) is not None:
-            braking = min(
-                PLANNED_BRAKING * train.brake_deceleration, train.stock.max_deceleration or math.inf
-            )
-            return dataclasses.replace(
-                train.stock.for_planning(), length=train.length, max_deceleration=braking
-            )
-        return gentle_stock(self.cab_type())
+        sheet = self.type.build()
+        if not isinstance(sheet.drive, Wheels):
+            return gentle_stock(sheet)
+        stock = sheet.drive.stock
+        braking = min(PLANNED_BRAKING * sheet.brake_deceleration, stock.max_deceleration or math.inf)
+        return dataclasses.replace(stock.for_planning(), length=sheet.length, max_deceleration=braking)
 
     def choose_controller(self, for_cabs: ControllerSpec) -> ControllerChoice:
         default = ControllerSpec.model_validate(DEFAULT_TRAIN_CONTROLLER) if self.is_train else for_cabs

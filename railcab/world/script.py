@@ -1,7 +1,7 @@
 """The scenario's events on the tick grid: which begin now, and which faults are in force."""
 
 import math
-from collections import deque
+from dataclasses import dataclass
 from typing import TypeVar
 
 from railcab.scenario import Fault, Scenario, ScenarioEvent
@@ -14,40 +14,63 @@ def first_tick(seconds: float, step: float) -> int:
     return math.ceil(seconds / step - 1e-6)
 
 
+@dataclass(slots=True)
+class InForce:
+    fault: Fault
+    end: float  # the tick at which it ends; 0 once it has been lifted
+
+
 class Script:
     def __init__(self, scenario: Scenario) -> None:
         self._step = scenario.step
-        self._waiting = deque(sorted(scenario.events, key=lambda event: event.at))
-        self._faults: list[tuple[float, Fault]] = []  # with the tick at which each ends
+        self._waiting: list[ScenarioEvent] = []  # the last first
+        self._next: float = math.inf  # the tick at which the first of them begins
+        self._in_force: list[InForce] = []
         self.faults_changed = False
+        self._queue(list(scenario.events))
 
-    def _tick(self, seconds: float) -> int:
-        return first_tick(seconds, self._step)
+    def _queue(self, events: list[ScenarioEvent]) -> None:
+        self._waiting = sorted(events, key=lambda event: event.at)[::-1]
+        self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        self._next = float(first_tick(self._waiting[-1].at, self._step)) if self._waiting else math.inf
 
     def add(self, event: ScenarioEvent) -> None:
-        self._waiting = deque(sorted([*self._waiting, event], key=lambda waiting: waiting.at))
+        self._queue([*self._waiting[::-1], event])
 
     def lift(self, fault: Fault) -> None:
-        self._faults = [(0 if other is fault else end, other) for end, other in self._faults]
+        for each in self._in_force:
+            if each.fault is fault:
+                each.end = 0.0
 
     def begin(self, tick: int) -> list[ScenarioEvent]:
         """The events that begin at `tick`. A fault lasts one tick at least."""
-        lasting = [(end, fault) for end, fault in self._faults if end > tick] if self._faults else []
-        self.faults_changed = len(lasting) != len(self._faults)
-        self._faults = lasting
-        begun = []
-        while self._waiting and self._tick(self._waiting[0].at) <= tick:
-            event = self._waiting.popleft()
+        lasting = [each for each in self._in_force if each.end > tick]
+        self.faults_changed = len(lasting) != len(self._in_force)
+        self._in_force = lasting
+        begun: list[ScenarioEvent] = []
+        while self._next <= tick:
+            event = self._waiting.pop()
+            self._look_ahead()
             begun.append(event)
             if isinstance(event, Fault):
-                end = math.inf if event.duration is None else self._tick(event.at + event.duration)
-                self._faults.append((end, event))
+                end = (
+                    math.inf
+                    if event.duration is None
+                    else float(first_tick(event.at + event.duration, self._step))
+                )
+                self._in_force.append(InForce(event, end))
                 self.faults_changed = True
         return begun
 
+    @property
+    def any_fault(self) -> bool:
+        return any(each.end > 0.0 for each in self._in_force)
+
     def faults(self, kind: type[SomeFault]) -> list[SomeFault]:
         """Those in force, oldest first."""
-        return [fault for end, fault in self._faults if end and isinstance(fault, kind)]
+        return [each.fault for each in self._in_force if each.end and isinstance(each.fault, kind)]
 
 
 def describe(event: ScenarioEvent, t: float) -> Event:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Final
 
 from railcab.scenario import SensorFault
 from railcab.world.random_streams import stream
@@ -11,9 +12,10 @@ from railcab_core.messages.plant import Echo, Encoder, Readings
 from railcab_core.messages.radio import NEVER
 from railcab_core.track.layout import REFERENCE_SPACING
 from railcab_core.track.route import Route
+from railcab_core.track.sight import Sight
 from railcab_core.vehicles.sheet import RangeSensor
 
-NO_ECHO = Echo(None)
+NO_ECHO: Final = Echo(None)
 
 
 class RangeFinder:
@@ -22,18 +24,17 @@ class RangeFinder:
     def __init__(self, name: str, sheet: RangeSensor, body: Body, route: Route, seed: int) -> None:
         self._sheet = sheet
         self._body = body
-        self._route = route
-        self._radar = name == "radar"
+        self._sight = Sight(route, body.type.radar_beam, sheet.max_range) if name == "radar" else None
         self._random = stream(seed, body.name, name).random
         self._due = 0.0
         self._last: Echo | None = None
         self.fault: SensorFault | None = None
 
-    def read(self, t: float, ahead_speed: float) -> Echo | None:
+    def read(self, t: float) -> Echo | None:
         if t < self._due - 1e-9:
             return None
         self._due = max(self._due + self._sheet.period, t)
-        echo, fault = self._measure(ahead_speed), self.fault
+        echo, fault = self._measure(), self.fault
         if fault is None:
             self._last = echo
         elif fault.mode != "bias":
@@ -42,20 +43,21 @@ class RangeFinder:
             return replace(echo, distance=max(0.0, echo.distance + fault.bias))
         return echo
 
-    def _measure(self, ahead_speed: float) -> Echo | None:
+    def _measure(self) -> Echo | None:
         sheet, body = self._sheet, self._body
         gap = body.gap
-        if gap is None or gap > sheet.max_range:
+        if gap is None or body.ahead is None or gap > sheet.max_range:
             return NO_ECHO
         if gap < sheet.min_range:
             return None
         distance = gap + sheet.error_at(gap) * (2.0 * self._random() - 1.0)
-        if not self._radar:
+        if self._sight is None:
             return Echo(distance)
-        if gap > self._route.sight(body.position, body.type.radar_beam, sheet.max_range):
+        if gap > self._sight.at(body.position):
             return NO_ECHO
         return Echo(
-            distance, ahead_speed - body.speed + body.type.radar_speed_error * (2.0 * self._random() - 1.0)
+            distance,
+            body.ahead.speed - body.speed + body.type.radar_speed_error * (2.0 * self._random() - 1.0),
         )
 
 
@@ -118,19 +120,19 @@ class Sensors:
         self.infrared.fault = newest.get("infrared")
         self.ultrasonic.fault = newest.get("ultrasonic")
 
-    def read(self, t: float, ahead_speed: float) -> Readings:
+    def read(self, t: float) -> Readings:
         body = self._body
         readings = Readings(
-            self.encoder.read(),
-            body.acceleration + body.type.accelerometer_error * (2.0 * self._random() - 1.0),
-            self.radar.read(t, ahead_speed) if body.ranging else None,
-            self.infrared.read(t, ahead_speed) if body.ranging else None,
-            self.ultrasonic.read(t, ahead_speed) if body.ranging else None,
-            body.charge,
-            not body.drive_fault,
-            self.stop,
-            self.stop_stamp,
-            body.actuators.promises,
+            encoder=self.encoder.read(),
+            acceleration=body.acceleration + body.type.accelerometer_error * (2.0 * self._random() - 1.0),
+            radar=self.radar.read(t) if body.ranging else None,
+            infrared=self.infrared.read(t) if body.ranging else None,
+            ultrasonic=self.ultrasonic.read(t) if body.ranging else None,
+            charge=body.charge,
+            drive_ok=not body.drive_fault,
+            stop=self.stop,
+            stop_stamp=self.stop_stamp,
+            promises=body.actuators.promises,
         )
         body.add_readings(readings)
         return readings

@@ -1,6 +1,6 @@
 """From a scenario to what each node is told, and to the bodies that the world moves."""
 
-from typing import Any
+from dataclasses import replace
 
 from railcab.scenario import Scenario
 from railcab.scenario.events import ProfileEvent
@@ -13,17 +13,16 @@ from railcab.world.vehicles.long_train_body import LongTrainBody
 from railcab.world.vehicles.train_body import TrainBody
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK
 from railcab_core.messages.setup import (
-    CabSetup,
     ControlRoomSetup,
     Setup,
     Site,
     TrackSetup,
-    TrainSetup,
     VehicleSetup,
 )
 from railcab_core.messages.speed_profile import SpeedProfile
 from railcab_core.track.network import has_junctions
 from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import LinearMotor
 from train_node.controllers import measures_every_car
 
 
@@ -42,28 +41,27 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
     convoy, junctions = scenario.convoy, has_junctions(fleet)
     setups: dict[str, Setup] = {}
     for index, vehicle in enumerate(vehicles):
-        shared: dict[str, Any] = dict(  # noqa: C408
+        follows, leads = (
+            not junctions and (index > 0 or ring),
+            not junctions and (index + 1 < len(fleet) or ring),
+        )
+        setups[vehicle.id] = VehicleSetup(
             name=vehicle.id,
             site=site,
             own=fleet[index],
-            ahead=fleet[index - 1] if index or ring else None,
-            lap=site.track.length if ring and not index else 0.0,
-            behind=fleet[(index + 1) % len(fleet)].name if index + 1 < len(fleet) or ring else None,
+            ahead=fleet[index - 1] if follows else None,
+            lap=site.track.length if follows and not index else 0.0,
+            behind=fleet[(index + 1) % len(fleet)].name if leads else None,
             target_speed=vehicle.target_speed,
             controller=vehicle.choose_controller(convoy.controller),
             safety=scenario.safety,
             gap=convoy.gap,
             critical_distance=convoy.critical_distance,
             promise_horizon=convoy.promise_horizon or vehicle.promise_horizon(),
+            traffic=fleet if junctions else (),
+            profiles=_profiles(scenario, vehicle),
         )
-        if junctions:
-            shared |= {"ahead": None, "lap": 0.0, "behind": None, "traffic": fleet}
-        train = vehicle.train_type()
-        if train is None:
-            setups[vehicle.id] = CabSetup(**shared, profiles=_profiles(scenario, vehicle))
-        else:
-            setups[vehicle.id] = TrainSetup(**shared, train=train)
-    cabs = tuple(cab for cab in fleet if isinstance(setups[cab.name], CabSetup))
+    cabs = tuple(cab for cab in fleet if isinstance(cab.type.drive, LinearMotor))
     setups[TRACK] = TrackSetup(TRACK, site, cabs)
     stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
     speeds = {vehicle.id: vehicle.target_speed for vehicle in vehicles}
@@ -77,9 +75,9 @@ def _profiles(scenario: Scenario, vehicle: Vehicle) -> tuple[SpeedProfile, ...]:
 
 
 def build_body(scenario: Scenario, vehicle: Vehicle, setup: VehicleSetup, route: Route) -> Body:
-    if (train := vehicle.real_train()) is not None:
-        if train.consist is not None:
-            measured = measures_every_car(setup.controller)
-            return LongTrainBody(setup.own, train, scenario.wind, setup.site, route, measured)
-        return TrainBody(setup.own, train, scenario.wind, setup.site, route)
-    return CabBody(setup.own, vehicle.charge, setup.site, route)
+    if not vehicle.is_train:
+        return CabBody(setup.own, vehicle.charge, setup.site, route)
+    start = replace(setup.own, type=vehicle.real_type())
+    if start.type.wheels.consist is None:
+        return TrainBody(start, scenario.wind, setup.site, route)
+    return LongTrainBody(start, scenario.wind, setup.site, route, measures_every_car(setup.controller))

@@ -1,12 +1,13 @@
 """What a run records: a row per vehicle and tick, events, and totals."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Final
 
 from railcab.world.coupler_history import CouplerHistory
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     """True values. Position, speed, gap and charge are those at `t`; the rest act from `t` to the next tick."""
 
     t: float
@@ -33,6 +34,11 @@ class Row(NamedTuple):
     notch: float | None = None
     line: str | None = None  # that the front end is on, and where; only if any vehicle uses a branch
     line_position: float | None = None
+
+
+COLUMNS: Final = tuple([column.name for column in fields(Row)])
+TEXT_COLUMNS: Final = ("vehicle", "gap_source", "role", "line")
+FLAG_COLUMNS: Final = ("master", "supervised")  # all others are numbers
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,11 +22,13 @@ from railcab.scenario import (
     StatorFault,
 )
 from railcab.world.console import Console
-from railcab.world.monitors.deadlock import DeadlockMonitor, Interlocking, on_their_lines
+from railcab.world.interlocking import Interlocking
+from railcab.world.monitors.deadlock import DeadlockMonitor
 from railcab.world.monitors.progress.monitor import ProgressMonitor
+from railcab.world.monitors.progress.watched import Watched
 from railcab.world.monitors.violations import VIOLATIONS, MasterMonitor, VehicleMonitor
 from railcab.world.monitors.whereabouts import OnANetwork, OnOneLine, Whereabouts
-from railcab.world.radio.channel import Channel
+from railcab.world.radio.channel import Channel, Mailbox
 from railcab.world.script import Script, describe
 from railcab.world.sensors import Sensors
 from railcab.world.setups import build_body, commission, survey
@@ -39,9 +41,31 @@ from railcab_core.messages.plant import Inputs, OperatorAction, Outputs
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK, Beacon, ProfileRequest
 from railcab_core.messages.setup import VehicleSetup
 from railcab_core.onboard.failure import CONTROLLER_FAILED
-from railcab_core.track.network import Network, has_junctions, routes
+from railcab_core.track.network import Network, Way, has_junctions, routes
 from railcab_core.track.route import Route
 from railcab_core.vehicles.consist import REAR
+
+
+class Wiring:
+    """What the world has for a vehicle's node."""
+
+    def __init__(self, body: Body, watched: Watched, seed: int) -> None:
+        self.body = body
+        self.sensors = Sensors(body, body.route, seed)
+        self.monitor = VehicleMonitor(body)
+        self.watched = watched
+
+
+class Port:
+    """The world's end of the plant link to one node."""
+
+    def __init__(self, name: str, mailbox: Mailbox, vehicle: Wiring | None) -> None:
+        self.name = name
+        self.mailbox = mailbox
+        self.vehicle = vehicle
+        self.boot = 0
+        self.down = False
+        self.answers: list[Outputs] = []
 
 
 class World:
@@ -59,7 +83,6 @@ class World:
         ways = routes(site.track, fleet)
         self.bodies = {v.id: build_body(scenario, v, cabs[v.id], ways[v.id]) for v in scenario.vehicles}
         self._long_trains = [body for body in self.bodies.values() if isinstance(body, LongTrainBody)]
-        self._sensors = {name: Sensors(body, body.route, scenario.seed) for name, body in self.bodies.items()}
         network = Network(site.track, fleet) if has_junctions(fleet) else None
         self._whereabouts: Whereabouts = (
             OnOneLine(site.track, self.bodies, site.step)
@@ -68,20 +91,24 @@ class World:
         )
         self._deadlocks = None if network is None else DeadlockMonitor(network, self.bodies, site.step)
         self._interlocking = Interlocking(0 if network is None else len(network.merges))
-        self._watches = {name: VehicleMonitor(body, body.route) for name, body in self.bodies.items()}
         self._masters = MasterMonitor()
         self.stator = Stator(site, route)
         self._channel = Channel(scenario, self.setups)
         self._script = Script(scenario)
         self._progress = ProgressMonitor(scenario, cabs, self.bodies, network, self.stator, self._script)
-        self._answers: dict[str, list[Outputs]] = {}
+        self._vehicles = {
+            name: Wiring(body, self._progress.fleet[name], scenario.seed)
+            for name, body in self.bodies.items()
+        }
+        self._fleet = list(self._vehicles.values())
+        self._ports = {
+            name: Port(name, self._channel.mailboxes[name], self._vehicles.get(name)) for name in self.setups
+        }
         self._console = Console()
         self._events: list[Event] = []
         self.warnings: list[RunWarning] = []  # so far, oldest first
         self.failed_controllers: dict[str, str] = {}  # by vehicle: its first failure, in words
         self._findings: Counter[str] = Counter()
-        self._boots = dict.fromkeys(self.setups, 0)
-        self._crashed: set[str] = set()
 
     @property
     def finished(self) -> bool:
@@ -109,35 +136,35 @@ class World:
             self._progress.begin(event, tick, t)
         if self._script.faults_changed:
             self._apply_faults()
-        arrivals = self._channel.deliver(tick, self._crashed)
-        inputs = {name: Inputs(tick, boot, arrivals.get(name) or []) for name, boot in self._boots.items()}
-        for name, sensors in self._sensors.items():
-            ahead = self.bodies[name].ahead
-            inputs[name].readings = sensors.read(t, ahead.speed if ahead else 0.0)
-        inputs[TRACK].locks = self._interlocking.locks
-        if CONTROL_ROOM not in self._crashed:
-            self._console.give(inputs[CONTROL_ROOM])
-        for name in self._crashed:
-            del inputs[name]
-        return inputs
+        given: dict[str, Inputs] = {}
+        for port in self._ports.values():
+            inputs = Inputs(tick, port.boot, self._channel.deliver(tick, port.mailbox, port.down))
+            if port.vehicle is not None:  # its sensors work on while its node is down
+                inputs.readings = port.vehicle.sensors.read(t)
+            elif port.name == TRACK:
+                inputs.locks = self._interlocking.locks
+            elif not port.down:
+                self._console.give(inputs)
+            if not port.down:
+                given[port.name] = inputs
+        return given
 
     def accept(self, name: str, outputs: Outputs) -> None:
         """Take a node's answer. The order in which nodes answer makes no difference."""
-        self._answers.setdefault(name, []).append(outputs)
+        self._ports[name].answers.append(outputs)
 
     def advance(self) -> tuple[list[Row], list[Event]]:
         tick, t = self.tick, self.t
-        for name in self.setups:
-            for outputs in self._answers.pop(name, ()):
-                self._obey(name, outputs, t)
-        self.stator.expire(tick)
+        for port in self._ports.values():
+            for outputs in port.answers:
+                self._obey(port, outputs, t)
+            port.answers = []
+        self.stator.begin_tick(tick)
         for train in self._long_trains:
             train.hear(bool(self._channel.link(train.name, train.name + REAR).carry(tick)), t)
-        rows = [body.advance(tick, t, self.stator) for body in self.bodies.values()]
-        if self._deadlocks is not None:
-            rows = on_their_lines(rows, self.bodies)
+        rows = [self._move(vehicle.body, tick, t) for vehicle in self._fleet]
         for train in self._long_trains:
-            self._events += train.take_events()
+            self._events.extend(train.take_events())
         self._share_stator_losses()
         self._judge(tick, t)
         self.tick += 1
@@ -155,8 +182,7 @@ class World:
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
-                name: body.figures() | self._progress.timetable.figures.get(name, {})
-                for name, body in self.bodies.items()
+                name: body.figures() | self._progress.figures(name) for name, body in self.bodies.items()
             },
             energy=balance([body.energy() for body in self.bodies.values()]),
             couplers={train.name: train.history for train in self._long_trains},
@@ -167,8 +193,14 @@ class World:
             closing_warnings=self._progress.conclude(self.t),
         )
 
+    def _move(self, body: Body, tick: int, t: float) -> Row:
+        row = body.advance(tick, t, self.stator)
+        if isinstance(body.route, Way):
+            row.line, row.line_position = body.route.place(row.position)
+        return row
+
     def _follow_progress(self, rows: list[Row]) -> None:
-        self._events += self._progress.timetable.check(self.t)
+        self._events.extend(self._progress.timetable.check(self.t))
         for warning in self._progress.check(self.tick, self.t, rows):
             self.warnings.append(warning)
             self._events.append(warning.as_event())
@@ -177,20 +209,20 @@ class World:
 
     def _judge(self, tick: int, t: float) -> None:
         found = self._masters.check(self.stator.feeds, t)
-        for watch in self._watches.values():
-            found += watch.check(tick, t)
-        found += self._whereabouts.check(t)
+        for vehicle in self._fleet:
+            vehicle.monitor.check(tick, t, found)
+        found.extend(self._whereabouts.check(t))
         if self._deadlocks is not None:
-            found += self._deadlocks.check(t, bool(self.faults))
+            found.extend(self._deadlocks.check(t, self._script.any_fault))
         for event in found:
             self._findings[event.kind] += 1
             self._events.append(event)
 
-    def _obey(self, name: str, outputs: Outputs, t: float) -> None:
-        body = self.bodies.get(name)
-        if body is not None:
+    def _obey(self, port: Port, outputs: Outputs, t: float) -> None:
+        name, vehicle, command = port.name, port.vehicle, outputs.command
+        if vehicle is not None:
             # A cab is heard only if its command is taken: else it could promise what its watchdog never learnt.
-            if outputs.command is None or not body.actuators.accept(outputs.tick, self.tick, outputs.command):
+            if command is None or not vehicle.body.actuators.accept(outputs.tick, self.tick, command):
                 return
         elif name == TRACK and outputs.feeds is not None:
             self.stator.command(outputs.tick, outputs.feeds)
@@ -202,13 +234,13 @@ class World:
         for message in outputs.radio:
             if message.sender == name:
                 self._channel.send(self.tick, message)
-                if body is not None and isinstance(message, Beacon):
-                    self._watches[name].overhear(message)
-                    self._progress.fleet[name].beacon = message
+                if vehicle is not None and isinstance(message, Beacon):
+                    vehicle.monitor.overhear(message)
+                    vehicle.watched.beacon = message
                     if self._deadlocks is not None:
                         self._deadlocks.overhear(message)
-                elif body is not None and isinstance(message, ProfileRequest):
-                    self._progress.fleet[name].plan_requested = message.tick
+                elif vehicle is not None and isinstance(message, ProfileRequest):
+                    vehicle.watched.plan_requested = message.tick
         for note in outputs.notes:
             self._events.append(Event(t, name, note.kind, note.text))
             if note.kind == CONTROLLER_FAILED:
@@ -228,31 +260,29 @@ class World:
             if event.vehicle is None:
                 self._console.enter(OperatorAction(event.do, tick=self.tick))
             else:
-                panel = self._sensors[event.vehicle]
+                panel = self._vehicles[event.vehicle].sensors
                 panel.stop, panel.stop_stamp = isinstance(event, EmergencyStop), self.tick
 
     def _apply_faults(self) -> None:
         faults = self._script.faults
         self._channel.set_faults(faults(RadioFault))
-        for name, body in self.bodies.items():
-            body.drive_fault = any(fault.vehicle == name for fault in faults(DriveFault))
-            body.spurious_brake = any(fault.vehicle == name for fault in faults(SpuriousBrake))
-            self._sensors[name].set_faults(faults(SensorFault))
+        for name, vehicle in self._vehicles.items():
+            vehicle.body.drive_fault = any(fault.vehicle == name for fault in faults(DriveFault))
+            vehicle.body.spurious_brake = any(fault.vehicle == name for fault in faults(SpuriousBrake))
+            vehicle.sensors.set_faults(faults(SensorFault))
         self.stator.set_dead([(fault.start, fault.end) for fault in faults(StatorFault)])
         crashed = {fault.node for fault in faults(NodeCrash)}
-        for name in self._crashed - crashed:
-            self._boots[name] += 1
-        self._crashed = crashed
+        for port in self._ports.values():
+            if port.down and port.name not in crashed:
+                port.boot += 1
+            port.down = port.name in crashed
 
     def _share_stator_losses(self) -> None:
         """The cabs on a feed share its copper losses. With none on it, its master bears them."""
-        users: dict[int, list[Body]] = {}
-        for body in self.bodies.values():
-            users.setdefault(id(body.feed), []).append(body)
-        for feed, watts in zip(self.stator.feeds, self.stator.losses, strict=True):
-            sharing = users.get(id(feed)) or [
-                self.bodies.get(feed.master) or next(iter(self.bodies.values()))
-            ]
-            for body in sharing:
-                body.account.supply += watts * self._step / len(sharing)
-                body.account.stator_loss += watts * self._step / len(sharing)
+        for vehicle in self._fleet:
+            if (supply := vehicle.body.supply) is not None:
+                vehicle.body.account.book_stator_loss(supply.loss * self._step / supply.users)
+        for idle in self.stator.supplies:
+            if not idle.users:
+                master = self._vehicles.get(idle.feed.master) or self._fleet[0]
+                master.body.account.book_stator_loss(idle.loss * self._step)

@@ -1,7 +1,10 @@
-"""The plant link: what the world tells a node each tick, and what the node answers. All floats are finite."""
+"""The plant link: what the world tells a node each tick, and what the node answers. All floats are finite.
+
+In real time a node may miss ticks.
+"""
 
 from dataclasses import dataclass, field
-from typing import Final, Literal, Protocol
+from typing import Final, Literal
 
 from railcab_core.messages.radio import NEVER, Message, Order, Promise, Role, Source, StatorSetting
 
@@ -176,9 +179,3 @@ class Outputs:
     locks: Locks | None = None  # from the track controller: the same with more passages
     book: OrderBook | None = None  # from the control room, while the store holds an older one
     recall: bool = False  # from the control room, while the store holds a newer one
-
-
-class Node(Protocol):
-    """A node has no I/O, no clock and no global state. In real time it may miss ticks."""
-
-    def step(self, inputs: Inputs) -> Outputs: ...

@@ -7,7 +7,6 @@ from railcab_core.messages.speed_profile import SpeedProfile
 from railcab_core.track.layout import Track
 from railcab_core.track.placement import Placement
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import TrainType
 
 Safety = Literal["contract", "strict", "none"]
 
@@ -47,7 +46,7 @@ class Site:
 class VehicleSetup:
     name: str
     site: Site
-    own: Placement
+    own: Placement  # a train's drive is the model that its controller works from; the rest bounds the real train
     ahead: Placement | None  # on a loop, the foremost cab has the hindmost ahead of it ...
     lap: float  # ... and adds this to that cab's positions
     behind: str | None
@@ -58,19 +57,8 @@ class VehicleSetup:
     critical_distance: float
     promise_horizon: float
     # Everyone, if any vehicle uses a branch. Then the vehicles ahead change on the way, and `ahead` is None.
-    traffic: tuple[Placement, ...] = field(default=(), kw_only=True)
-
-
-@dataclass(frozen=True, slots=True)
-class CabSetup(VehicleSetup):
-    role: Literal["cab"] = "cab"
+    traffic: tuple[Placement, ...] = ()
     profiles: tuple[SpeedProfile, ...] = ()  # in the order of their starts
-
-
-@dataclass(frozen=True, slots=True)
-class TrainSetup(VehicleSetup):
-    train: TrainType  # the model that its controller works from; `own.type` bounds the real train
-    role: Literal["train"] = "train"
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +66,6 @@ class TrackSetup:
     name: str
     site: Site
     fleet: tuple[Placement, ...]  # the cabs, front to back
-    role: Literal["track"] = "track"
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +75,6 @@ class ControlRoomSetup:
     fleet: tuple[Placement, ...]  # front to back
     stock: dict[str, Stock] = field(default_factory=dict)  # to plan with, for each vehicle
     target_speeds: dict[str, float] = field(default_factory=dict)  # at tick 0
-    role: Literal["control_room"] = "control_room"
 
 
-Setup = CabSetup | TrainSetup | TrackSetup | ControlRoomSetup
+Setup = VehicleSetup | TrackSetup | ControlRoomSetup

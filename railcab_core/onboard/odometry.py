@@ -3,10 +3,11 @@
 The encoder is not believed while its count contradicts its own speed, or its speed the accelerometer.
 """
 
+import math
 from typing import Final
 
 from railcab_core.messages.plant import Encoder, Readings
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 SUSPICION: Final = 1.0  # s for which an encoder must pass again before it is believed; assumed
 
@@ -14,10 +15,10 @@ SUSPICION: Final = 1.0  # s for which an encoder must pass again before it is be
 class Odometry:
     """While `valid` is false, the other values are the last good ones."""
 
-    def __init__(self, cab: CabType, step: float, swing: float) -> None:
+    def __init__(self, sheet: VehicleType, step: float, swing: float) -> None:
         """`swing` is the hardest acceleration plus the hardest deceleration that the vehicle can have."""
-        self.cab = cab
-        self.drift = cab.encoder_drift
+        self.sheet = sheet
+        self.drift = sheet.encoder_drift
         self._step = step
         self.valid = False
         self.position = 0.0
@@ -25,7 +26,7 @@ class Odometry:
         self.speed = 0.0
         self.count = 0.0  # distance run, free of the jumps that reference points make
         self.scale = 1.0  # best estimate of true distance over counted distance
-        self._first_reference: tuple[float, float] | None = None
+        self._first: Encoder | None = None  # the reading whose reference point the scale is measured from
         self._reference = 0.0
         self._swing = swing / (1.0 - self.drift)  # as the encoder counts it
         self._last: Encoder | None = None
@@ -43,10 +44,10 @@ class Odometry:
             return
         run = encoder.count - encoder.reference_count
         self.position = encoder.reference_position + run
-        self.position_error = self.cab.reference_error + self.cab.encoder_drift * abs(run)
+        self.position_error = self.sheet.reference_error + self.sheet.encoder_drift * abs(run)
         self.speed = encoder.speed
         self.count = encoder.count
-        if self._first_reference is None or encoder.reference_position != self._reference:
+        if self._first is None or encoder.reference_position != self._reference:
             self._calibrate(encoder)
 
     def _cross_check(self, tick: int, encoder: Encoder, acceleration: float) -> None:
@@ -57,7 +58,7 @@ class Odometry:
         slip = encoder.count - last.count - (encoder.speed + last.speed) / 2.0 * elapsed
         faulty = abs(slip) > self._swing * elapsed * elapsed / 8.0 + 1e-9
         if tick == self._tick + 1:  # the accelerometer covers one tick only
-            allowed = (self.cab.accelerometer_error + 2.0 * self.drift * self._swing) * elapsed + 1e-9
+            allowed = (self.sheet.accelerometer_error + 2.0 * self.drift * self._swing) * elapsed + 1e-9
             faulty = faulty or abs(encoder.speed - last.speed - acceleration * elapsed) > allowed
         # An encoder that stuck at rest would pass again once the vehicle has stopped, so it must move first.
         self._frozen = (
@@ -69,11 +70,11 @@ class Odometry:
     def _calibrate(self, encoder: Encoder) -> None:
         """Cabs compare speeds by radio, where a tenth of a per cent would show as centimetres of gap."""
         self._reference = encoder.reference_position
-        if self._first_reference is None:
-            self._first_reference = (encoder.reference_position, encoder.reference_count)
-        counted = encoder.reference_count - self._first_reference[1]
-        excess = encoder.reference_position - self._first_reference[0] - counted
-        drift = self.cab.encoder_drift
-        spread = (counted * drift) ** 2 + 2 * self.cab.reference_error**2
+        if self._first is None:
+            self._first = encoder
+        counted = encoder.reference_count - self._first.reference_count
+        excess = encoder.reference_position - self._first.reference_position - counted
+        drift = self.sheet.encoder_drift
+        spread = math.pow(counted * drift, 2.0) + 2.0 * math.pow(self.sheet.reference_error, 2.0)
         if spread > 0.0:
             self.scale = 1.0 + min(drift, max(-drift, excess * counted * drift * drift / spread))

@@ -1,6 +1,5 @@
 """The operator's standing orders, as one vehicle holds them. Of each kind, the newest stamp wins."""
 
-from railcab_core.messages.plant import Note
 from railcab_core.messages.radio import NEVER, Order, Status
 
 
@@ -47,13 +46,3 @@ class StandingOrders:
         if not self.current:
             return "starting"
         return "ok" if drive_ok else "drive_fault"
-
-    def note_changes(
-        self, was: tuple[Status, bool], status: Status, notes: list[Note]
-    ) -> tuple[Status, bool]:
-        """`was`, like the result, is the status and the stop switch as last announced."""
-        if status != was[0]:
-            notes.append(Note("status", f"status: {status.replace('_', ' ')}"))
-        if self.stop != was[1]:
-            notes.append(Note("emergency", "stopping in an emergency" if self.stop else "resuming"))
-        return status, self.stop

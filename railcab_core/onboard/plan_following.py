@@ -84,7 +84,7 @@ class PlanFollower:
         if self._arrived is not None:
             leaving = bisect_right(self._positions, points[last].position) - 1
             if leaving == len(points) - 1 or now < self._arrived + points[leaving].time - points[last].time:
-                return Guidance(0.0, 0.0, 0.0, -1.0, position)
+                return Guidance(speed=0.0, acceleration=0.0, lateness=0.0, effort=-1.0, halt=position)
             self._leg, self._arrived = self._leg_from(leaving), None
         first, last = self._leg
         guidance = self._read(position, first, last)

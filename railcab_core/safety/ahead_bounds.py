@@ -5,36 +5,50 @@ to what that proves whatever its error.
 """
 
 import math
-from collections import deque
+from dataclasses import dataclass
 from typing import Final
 
 from railcab_core.messages.plant import Echo
 from railcab_core.messages.radio import Beacon, Promise
 from railcab_core.messages.setup import Site
 from railcab_core.onboard.odometry import Odometry
-from railcab_core.safety.braking import travel
+from railcab_core.safety.braking import Phase, travel
 from railcab_core.safety.braking_bounds import BrakingBounds
-from railcab_core.safety.promises import hardest_stop, merge
+from railcab_core.safety.promises import hardest_stop, merge, unexpired
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import CabType, RangeSensor
+from railcab_core.vehicles.sheet import RangeSensor, VehicleType
 
 HISTORY: Final = 128  # samples kept of each sensor
+
+
+@dataclass(slots=True)
+class Sample:
+    """A past reading of one sensor."""
+
+    tick: int
+    count: float  # of our own encoder
+    most: float  # that the gap was
+
+
+@dataclass(slots=True)
+class Undertaking:
+    """From this `tick` on, the vehicle ahead has promised that `deceleration` without a break."""
+
+    deceleration: float
+    tick: int
 
 
 class AheadBounds:
     """`route` is that of the vehicle ahead, and `lap` turns the positions that it reports into ours."""
 
-    def __init__(self, site: Site, route: Route, own: Odometry, ahead: CabType, lap: float) -> None:
+    def __init__(self, site: Site, route: Route, own: Odometry, ahead: VehicleType, lap: float) -> None:
         self._step = site.step
         self._own = own
         self._ahead = ahead
         self._lap = lap
         self._tick = 0
-        self._count: float | None = None
-        self._since: dict[float, int] = {}  # by deceleration: the tick from which it was promised unbroken
-        self._history: dict[
-            str, deque[tuple[int, float, float]]
-        ] = {}  # tick, own count, most that the gap was
+        self._count = math.nan  # of our own encoder at that tick, once there has been one
+        self._undertakings: list[Undertaking] = []  # one for each of `promises`, at least
         self.braking_bounds = BrakingBounds(ahead, route)
         self.entry = -math.inf  # short of this position it cannot be met
         self.gap = 0.0  # negative while it is still alongside or behind, on another line
@@ -45,22 +59,24 @@ class AheadBounds:
     def advance(self, tick: int) -> None:
         """Decay up to `tick`. Own odometry must be valid."""
         own = self._own
-        if self._count is not None:
+        if not math.isnan(self._count):
             braking = self.braking(self._tick, tick)
             distance, self.speed = travel(self.speed, -braking, (tick - self._tick) * self._step)
             self.gap += distance - (own.count - self._count) * (1.0 + own.drift)
         self._tick, self._count = tick, own.count
-        if self.promises and self.promises[0].until <= tick:
-            self.promises = tuple(promise for promise in self.promises if promise.until > tick)
+        self.promises = unexpired(self.promises, tick)
 
     def braking(self, start: int, end: int) -> float:
         """The hardest that the vehicle ahead can slow at any time between two ticks."""
         for promise in self.promises:
-            if promise.until >= end and self._since[promise.deceleration] <= start:
+            if promise.until >= end and self._promised_since(promise) <= start:
                 return min(promise.deceleration, self.braking_bounds.worst_anywhere)
         return self.braking_bounds.worst_anywhere
 
-    def worst_stop(self, origin: float) -> list[tuple[float, float]]:
+    def _promised_since(self, promise: Promise) -> int:
+        return next(each.tick for each in self._undertakings if each.deceleration == promise.deceleration)
+
+    def worst_stop(self, origin: float) -> Phase:
         """Its hardest stop, from tick `origin`."""
         speed, own = self.speed, self._own
         promised = (self.promises[-1].until - self._tick) * self._step if self.promises else 0.0
@@ -75,8 +91,8 @@ class AheadBounds:
         merged = merge(self.promises, promise) if promise.until > tick else self.promises
         if merged is not self.promises:
             if not any(p.deceleration == promise.deceleration and p.until >= sent for p in self.promises):
-                self._since = {p.deceleration: self._since[p.deceleration] for p in self.promises}
-                self._since[promise.deceleration] = sent
+                others = [Undertaking(p.deceleration, self._promised_since(p)) for p in self.promises]
+                self._undertakings = [Undertaking(promise.deceleration, sent), *others]
             self.promises, self.renewed = merged, tick
 
     def on_beacon(self, beacon: Beacon) -> None:
@@ -87,26 +103,26 @@ class AheadBounds:
         rear = beacon.position + self._lap - beacon.position_error - ahead.length + distance
         self.prove(rear - own.position - own.position_error, speed)
 
-    def on_echo(self, name: str, distance: float, echo: Echo, sensor: RangeSensor) -> None:
+    def on_echo(self, distance: float, echo: Echo, sensor: RangeSensor, history: list[Sample]) -> None:
+        """`history` has that sensor's earlier readings, and gets this one."""
         own, tick = self._own, self._tick
         error = sensor.error_of(distance)
         speed = 0.0
         if echo.range_rate is not None:
-            speed = own.speed * (1.0 - own.drift) + echo.range_rate - own.cab.radar_speed_error
-        history = self._history.get(name)
-        if history is None:
-            history = self._history[name] = deque(maxlen=HISTORY)
-        elif history:
+            speed = own.speed * (1.0 - own.drift) + echo.range_rate - own.sheet.radar_speed_error
+        if history:
             # Over a window T the speed is known to 2·error/T + braking·T/2, which is least at this T.
             window = math.sqrt(4.0 * error / max(self.braking(tick, tick + 1), 1e-6))
             best = math.ceil(window / max(sensor.period, self._step))
             for halved in range(2):
                 lag = (best + 1) // 2 if halved else best
-                then, count, most = history[-min(lag, len(history))]
-                elapsed = (tick - then) * self._step
-                run = (own.count - count) * (1.0 - own.drift) + distance - error - most
-                speed = max(speed, run / elapsed - self.braking(then, tick) * elapsed / 2.0)
-        history.append((tick, own.count, distance + error))
+                then = history[-min(lag, len(history))]
+                elapsed = (tick - then.tick) * self._step
+                run = (own.count - then.count) * (1.0 - own.drift) + distance - error - then.most
+                speed = max(speed, run / elapsed - self.braking(then.tick, tick) * elapsed / 2.0)
+        history.append(Sample(tick, own.count, distance + error))
+        if len(history) > HISTORY:
+            history.pop(0)
         self.prove(distance - error, speed)
 
     def prove(self, gap: float, speed: float) -> None:
@@ -114,9 +130,6 @@ class AheadBounds:
             self.gap = gap
         if speed > self.speed:
             self.speed = speed
-
-    def drop_history(self, name: str) -> None:
-        self._history.pop(name, None)
 
     def forget(self) -> None:
         """For when a source that raised the bounds turns out to be faulty. Promises still hold."""

@@ -1,33 +1,44 @@
 """Motion under piecewise constant acceleration, in closed form. Vehicles do not reverse.
 
-A manoeuvre is a sequence of phases (end time, acceleration). The last one lasts for good, and must brake.
+A manoeuvre is a chain of phases, and is named by its first.
 """
 
 import math
-from collections.abc import Sequence
-
-Phases = Sequence[tuple[float, float]]
-
-AT_REST: Phases = ((math.inf, -1.0),)
+from dataclasses import dataclass
+from typing import Final
 
 
-def closure(speed: float, phases: Phases, ahead_speed: float, ahead_phases: Phases) -> float:
+@dataclass(slots=True)
+class Phase:
+    """A constant acceleration up to the time `end`. The last phase lasts for good, and must brake."""
+
+    end: float
+    acceleration: float
+    then: "Phase | None"
+
+
+def braking_to_rest(deceleration: float) -> Phase:
+    return Phase(math.inf, -deceleration, None)
+
+
+AT_REST: Final = braking_to_rest(1.0)
+
+
+def closure(speed: float, phase: Phase, ahead_speed: float, ahead_phase: Phase) -> float:
     """The most that a vehicle gains on the one ahead at any moment before it stops: the gap that it needs.
 
     Paths can cross before either stops, so this can exceed the difference of the stopping distances.
     """
     t = gained = most = 0.0
-    own = other = 0
-    last = len(phases) - 1
-    while speed > 0.0 or own < last:
-        end, acceleration = phases[own]
-        ahead_end, ahead_acceleration = ahead_phases[other]
-        if end <= t:
-            own += 1
+    while speed > 0.0 or phase.then is not None:
+        if phase.end <= t and phase.then is not None:
+            phase = phase.then
             continue
-        if ahead_end <= t:
-            other += 1
+        if ahead_phase.end <= t and ahead_phase.then is not None:
+            ahead_phase = ahead_phase.then
             continue
+        end, acceleration = phase.end, phase.acceleration
+        ahead_end, ahead_acceleration = ahead_phase.end, ahead_phase.acceleration
         if speed <= 0.0 and acceleration < 0.0:
             acceleration = 0.0
         if ahead_speed <= 0.0 and ahead_acceleration < 0.0:
@@ -47,8 +58,8 @@ def closure(speed: float, phases: Phases, ahead_speed: float, ahead_phases: Phas
     return most
 
 
-def stopping_distance(speed: float, phases: Phases) -> float:
-    return closure(speed, phases, 0.0, AT_REST)
+def stopping_distance(speed: float, phase: Phase) -> float:
+    return closure(speed, phase, 0.0, AT_REST)
 
 
 def travel(speed: float, acceleration: float, duration: float) -> tuple[float, float]:
@@ -59,15 +70,16 @@ def travel(speed: float, acceleration: float, duration: float) -> tuple[float, f
     return speed * speed / (-2.0 * acceleration), 0.0
 
 
-def top_speed(speed: float, phases: Phases, beyond: float) -> float:
+def top_speed(speed: float, first: Phase, beyond: float) -> float:
     """The highest speed at `beyond` metres from the start or further on. Zero if it stops short."""
     t = top = 0.0
-    for end, acceleration in phases:
-        if end <= t:
-            continue
-        distance, final = travel(speed, acceleration, end - t)
-        if distance >= beyond:
-            entry = speed * speed + 2.0 * acceleration * max(beyond, 0.0)
-            top = max(top, max(final, math.sqrt(max(entry, 0.0))))
-        t, speed, beyond = end, final, beyond - distance
+    phase: Phase | None = first
+    while phase is not None:
+        if phase.end > t:
+            distance, final = travel(speed, phase.acceleration, phase.end - t)
+            if distance >= beyond:
+                entry = speed * speed + 2.0 * phase.acceleration * max(beyond, 0.0)
+                top = max(top, max(final, math.sqrt(max(entry, 0.0))))
+            t, speed, beyond = phase.end, final, beyond - distance
+        phase = phase.then
     return top

@@ -4,7 +4,8 @@ import math
 from typing import Final
 
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import GRAVITY, CabType
+from railcab_core.vehicles.sheet import VehicleType
+from railcab_core.vehicles.stock import GRAVITY
 
 SPEED_TOLERANCE: Final = 0.05  # m/s over a limit, so that a vehicle can cruise at it
 SPEED_ALLOWANCE: Final = 1.05  # drag is bounded at this multiple of the top speed, or at that tolerance
@@ -14,12 +15,12 @@ WINDOW_SLACK: Final = 3.0  # m by which a stretch may move before the map is rea
 class BrakingBounds:
     """Bounds on deceleration, in m/s², for the stretch last given to `cover`. At first that is the whole track."""
 
-    def __init__(self, cab: CabType, route: Route) -> None:
-        self._cab = cab
+    def __init__(self, sheet: VehicleType, route: Route) -> None:
+        self._sheet = sheet
         self._route = route
-        self._least_resistance = GRAVITY * cab.rolling_resistance
-        top = max(cab.max_speed * SPEED_ALLOWANCE, cab.max_speed + SPEED_TOLERANCE)
-        self._most_resistance = cab.resistance(top, route.sharpest_curve, None) / cab.mass
+        self._least_resistance = GRAVITY * sheet.rolling_resistance
+        top = max(sheet.max_speed * SPEED_ALLOWANCE, sheet.max_speed + SPEED_TOLERANCE)
+        self._most_resistance = sheet.resistance(top, route.sharpest_curve, None) / sheet.mass
         self._start = self._end = math.inf
         self.sure = 0.0  # the least that the full brake gives
         self.natural = 0.0  # the most that resistance and gradient give by themselves
@@ -39,13 +40,13 @@ class BrakingBounds:
         ):
             return
         self._start, self._end = start, end + WINDOW_SLACK
-        least, most = self._route.gradient_range(start - self._cab.length, self._end)
+        least, most = self._route.gradient_range(start - self._sheet.length, self._end)
         self._set(least, most)
 
     def _set(self, least_gradient: float, most_gradient: float) -> None:
-        cab = self._cab
-        least = self._least_resistance + GRAVITY / cab.inertia * least_gradient
-        self.natural = self._most_resistance + GRAVITY / cab.inertia * most_gradient
-        self.sure = cab.brake_deceleration + least
-        self.worst = cab.brake_deceleration + self.natural
-        self.most_acceleration = max(0.0, cab.max_thrust / cab.mass - least)
+        sheet = self._sheet
+        least = self._least_resistance + GRAVITY / sheet.inertia * least_gradient
+        self.natural = self._most_resistance + GRAVITY / sheet.inertia * most_gradient
+        self.sure = sheet.brake_deceleration + least
+        self.worst = sheet.brake_deceleration + self.natural
+        self.most_acceleration = max(0.0, sheet.max_thrust / sheet.mass - least)

@@ -1,4 +1,4 @@
-"""A vehicle's safety layer as its node sees it: what it knows, what it may do, and what it promises."""
+"""Automatic train protection, as a vehicle's node sees it: what it knows, what it may do, and what it promises."""
 
 import math
 from dataclasses import dataclass
@@ -17,9 +17,8 @@ from railcab_core.safety.vehicle_ahead import VehicleAhead
 from railcab_core.track.route import Route
 
 BRAKE_SLACK: Final = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
-CUSHION: Final = (
-    0.4  # s by which a leader's promise stays short of what would be safe, to leave it room to drive
-)
+# Assumed: the seconds by which a leader's promise stays short of what would be safe, to leave it room to drive.
+CUSHION: Final = 0.4
 
 
 @dataclass(slots=True)
@@ -35,17 +34,19 @@ class Permit:
 
 class Protection:
     def __init__(self, setup: VehicleSetup, route: Route) -> None:
-        site, cab = setup.site, setup.own.type
+        site, sheet = setup.site, setup.own.type
         self._setup = setup
         self._promise_ticks = site.ticks(setup.promise_horizon)
         self._cushion = site.ticks(CUSHION)
-        self._near = BrakingBounds(cab, route)
+        self._near = BrakingBounds(sheet, route)
         self._grade: float | None = None
         self._close_behind = False
         self.active = setup.safety != "none"
-        self.own = Odometry(cab, site.step, self._near.worst_anywhere + self._near.most_acceleration_anywhere)
-        self.horizon = MovementAuthority(setup, route, self.own)
-        self.vehicle_ahead: VehicleAhead | None = self.horizon.nearest
+        self.own = Odometry(
+            sheet, site.step, self._near.worst_anywhere + self._near.most_acceleration_anywhere
+        )
+        self.authority = MovementAuthority(setup, route, self.own, self._near)
+        self.vehicle_ahead: VehicleAhead | None = self.authority.nearest
         self.supervisor = Supervisor(site, route, self.own)
         self.spacing = Spacing(site, route, self.own)
 
@@ -54,18 +55,16 @@ class Protection:
         self.own.update(tick, readings)
         self.supervisor.prepare(tick, readings.promises)
         if self.own.valid:
-            self.horizon.update(tick, readings, heard, notes)
-            self.vehicle_ahead = self.horizon.nearest
+            self.authority.update(tick, readings, heard, notes)
+            self.vehicle_ahead = self.authority.nearest
 
-    def advise(
-        self, tick: int, ahead_speed: float, place: tuple[int, int] | None, close_behind: bool
-    ) -> None:
-        """Bring `spacing` up to date. With a `place` in a convoy and its size, there is a follower to promise to."""
+    def advise(self, tick: int, ahead_speed: float, place: int, size: int, close_behind: bool) -> None:
+        """Bring `spacing` up to date for that `place` in a convoy. Its `size` is 0 with nobody to promise to."""
         setup = self._setup
         self._close_behind = close_behind
         self._grade = None
-        if place is not None and setup.safety == "contract":
-            self._grade = grade(setup.own.type, self._near, *place)
+        if size and setup.safety == "contract":
+            self._grade = grade(setup.own.type, self._near, place, size)
         if self.vehicle_ahead is not None and self.own.valid:
             self.space(self.spacing, tick, self.vehicle_ahead, ahead_speed)
 
@@ -82,16 +81,15 @@ class Protection:
 
     def permit(self, tick: int, wanted: float, renew: bool) -> Permit:
         """Judge the acceleration wanted, and if `renew`, promise further ahead where that is safe."""
-        own, supervisor, cab = self.own, self.supervisor, self.own.cab
+        own, supervisor, sheet = self.own, self.supervisor, self.own.sheet
         ceiling = wanted + BRAKE_SLACK if wanted > FULL_BRAKE else FULL_BRAKE
         if not self.active:
-            return Permit(wanted, ceiling, cab.brake_deceleration, math.inf, False)
+            return Permit(wanted, ceiling, sheet.brake_deceleration, math.inf, False)
         hardest = supervisor.hardest
         natural = self._near.natural_anywhere
         if own.valid:
             until = self._promise_until(tick) if renew else tick
-            ahead = [vehicle_ahead.bounds for vehicle_ahead in self.horizon.vehicles_ahead]
-            supervisor.survey(ahead, self.horizon.authority, until + self._cushion)
+            supervisor.survey(self.authority.vehicles_ahead, self.authority.end, until + self._cushion)
             ceiling = supervisor.review(ceiling)
             if self._grade is not None and ceiling >= -self._grade:
                 hardest = min(hardest, self._grade)
@@ -109,13 +107,13 @@ class Protection:
         return Permit(
             acceleration=acceleration,
             ceiling=ceiling,
-            motor_braking=min(cab.brake_deceleration, hardest - natural),
+            motor_braking=min(sheet.brake_deceleration, hardest - natural),
             motor_thrust=ceiling + supervisor.sure,
             supervised=ceiling < wanted,
         )
 
     def _promise_until(self, tick: int) -> int:
-        """In tow, promising longer than the vehicle ahead has would need a very long gap."""
+        """Close behind a vehicle, promising longer than it has would need a very long gap."""
         if self._grade is None:
             return tick
         if not self._close_behind or self.vehicle_ahead is None:

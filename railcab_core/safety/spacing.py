@@ -5,18 +5,17 @@ the bounds and the truth.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Final
 
-from railcab_core.messages.radio import Source
 from railcab_core.messages.setup import Site
 from railcab_core.onboard.odometry import Odometry
-from railcab_core.safety.braking import closure
+from railcab_core.safety.braking import Phase, braking_to_rest, closure
 from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.safety.vehicle_ahead import VehicleAhead
 from railcab_core.track.layout import REFERENCE_SPACING
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import RangeSensor
 
 # All assumed, and chosen so that the supervisor is idle in steady running.
 JITTER: Final = 0.15  # m/s² by which commands wander round a steady speed
@@ -30,12 +29,23 @@ PROBE_SPEED: Final = 0.25  # m/s
 CAUTION: Final = 1.25
 
 
+@dataclass(slots=True)
+class Slack:
+    """The gaps at which a source works, and how far its bounds may lie below the true gap and speed."""
+
+    nearest: float
+    furthest: float
+    gap: float
+    speed: float
+
+
 class Spacing:
     def __init__(self, site: Site, route: Route, own: Odometry) -> None:
         self._site = site
         self._own = own
-        self._braking_bounds = BrakingBounds(own.cab, route)
-        self._their_braking: tuple[VehicleAhead, BrakingBounds] | None = None
+        self._ours = BrakingBounds(own.sheet, route)
+        self._theirs = self._ours
+        self._ahead: VehicleAhead | None = None  # whose those are
         self._tick = 0
         self.gap = 0.0  # to hold at the speed of the vehicle ahead
         self.closing_time = 0.0  # more gap for each m/s of closing speed
@@ -45,30 +55,34 @@ class Spacing:
     ) -> None:
         """`speed` is that of the vehicle ahead. We mean to promise `grade` for `horizon`, or as long as it does."""
         site, own, bounds = self._site, self._own, vehicle_ahead.bounds
-        if self._their_braking is None or self._their_braking[0] is not vehicle_ahead:
-            self._their_braking = vehicle_ahead, BrakingBounds(vehicle_ahead.ahead.type, vehicle_ahead.way)
-        ours, theirs = self._braking_bounds, self._their_braking[1]
+        if self._ahead is not vehicle_ahead:
+            self._ahead, self._theirs = (
+                vehicle_ahead,
+                BrakingBounds(vehicle_ahead.start.type, vehicle_ahead.way),
+            )
+        ours, theirs = self._ours, self._theirs
         reach = speed * PREVIEW + speed * speed / (2.0 * ours.sure_anywhere)
         ours.cover(own.position, own.position + reach + speed * (horizon or 0.0))
         here = own.position - vehicle_ahead.lap
-        theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + vehicle_ahead.ahead.type.length)
+        theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + vehicle_ahead.start.type.length)
         silence = max(0.0, (tick - bounds.renewed) * site.step - site.radio_period)
         promised, braking = 0.0, theirs.worst
         if bounds.promises:
             promise = bounds.promises[-1]
             promised = (promise.until - tick) * site.step - HORIZON_ALLOWANCE - SILENCE_FACTOR * silence
             braking = min(promise.deceleration, braking) if promised > 0.0 else braking
-        ahead = [(promised, -braking), (math.inf, -theirs.worst)]
-        phases = [(own.cab.actuator_delay + site.step, JITTER), (math.inf, -ours.sure)]
+        ahead = Phase(promised, -braking, braking_to_rest(theirs.worst))
+        fallback = braking_to_rest(ours.sure)
         if grade is not None:
-            phases.insert(1, ((promised if horizon is None else horizon) + site.step, -grade))
+            fallback = Phase((promised if horizon is None else horizon) + site.step, -grade, fallback)
+        phases = Phase(own.sheet.actuator_delay + site.step, JITTER, fallback)
         gap = math.inf
         speed_error = 0.0
-        for nearest, furthest, gap_error, error in self._sources(vehicle_ahead, speed, braking):
-            needed = closure(speed * (1.0 + own.drift), phases, max(0.0, speed - error), ahead)
-            needed = max(nearest, needed + gap_error + MARGIN + TRACKING)
-            if needed < min(gap, furthest):
-                gap, speed_error = needed, error
+        for slack in self._slacks(vehicle_ahead, speed, braking):
+            needed = closure(speed * (1.0 + own.drift), phases, max(0.0, speed - slack.speed), ahead)
+            needed = max(slack.nearest, needed + slack.gap + MARGIN + TRACKING)
+            if needed < min(gap, slack.furthest):
+                gap, speed_error = needed, slack.speed
         if gap == math.inf:  # nothing reaches far enough to tell its speed
             gap, speed_error = closure(speed, phases, 0.0, ahead) + MARGIN, speed
         closing, slower = max(PROBE_SPEED, own.speed - speed), max(0.0, speed - speed_error)
@@ -80,38 +94,31 @@ class Spacing:
     def speed_on_sight(self, clear: float) -> float:
         """The speed to drive at when all that is known is that `clear` metres are free."""
         own = self._own
-        self._braking_bounds.cover(own.position, own.position + clear)
-        braking = self._braking_bounds.sure / CAUTION
-        reaction = braking * (own.cab.actuator_delay + self._site.step + HORIZON_ALLOWANCE)
+        self._ours.cover(own.position, own.position + clear)
+        braking = self._ours.sure / CAUTION
+        reaction = braking * (own.sheet.actuator_delay + self._site.step + HORIZON_ALLOWANCE)
         return math.sqrt(reaction * reaction + 2.0 * braking * max(0.0, clear - 0.5)) - reaction
 
-    def _sources(
-        self, vehicle_ahead: VehicleAhead, speed: float, braking: float
-    ) -> list[tuple[float, float, float, float]]:
-        """For each working source: its range, and how far its bounds may lie below the gap and the speed."""
-        site, own, cab = self._site, self._own, self._own.cab
+    def _slacks(self, ahead: VehicleAhead, speed: float, braking: float) -> list[Slack]:
+        """Of each working source."""
+        site, own, sheet = self._site, self._own, self._own.sheet
         drift = 2.0 * own.drift * speed
-        sources = []
-        sensors: tuple[tuple[Source, RangeSensor], ...] = (
-            ("ultrasonic", cab.ultrasonic),
-            ("infrared", cab.infrared),
-            ("radar", cab.radar),
-        )
+        slacks: list[Slack] = []
         radio = math.inf
-        if vehicle_ahead.beacon is not None:
-            radio = 2.0 * drift + braking * (
-                site.radio_delay + site.step + (1 + LOST_BEACONS) * site.radio_period
-            )
-            spread = 2.0 * (cab.reference_error + own.drift * REFERENCE_SPACING)
-            sources.append((0.0, math.inf, 3.0 * spread + radio * site.radio_period, radio))
-        for name, sensor in sensors:
-            if vehicle_ahead.working(name, sensor):
+        if ahead.beacon is not None:
+            age = site.radio_delay + site.step + (1 + LOST_BEACONS) * site.radio_period
+            radio = 2.0 * drift + braking * age
+            spread = 2.0 * (sheet.reference_error + own.drift * REFERENCE_SPACING)
+            slacks.append(Slack(0.0, math.inf, 3.0 * spread + radio * site.radio_period, radio))
+        for channel in reversed(ahead.channels):
+            if ahead.working(channel):
+                sensor = channel.sensor
                 period = math.ceil(sensor.period / site.step - 1e-9) * site.step
                 error = sensor.error_at(min(self.gap, sensor.max_range))
                 lag = 2.0 * math.sqrt(1.3 * error * braking)
-                if name == "radar":
-                    lag = min(lag, 2.0 * cab.radar_speed_error)
+                if channel is ahead.radar:
+                    lag = min(lag, 2.0 * sheet.radar_speed_error)
                 lag = min(radio, lag + braking * period + drift)
                 nearest = sensor.min_range + 2.0 * error
-                sources.append((nearest, 0.85 * sensor.max_range, 2.0 * error + lag * period, lag))
-        return sources
+                slacks.append(Slack(nearest, 0.85 * sensor.max_range, 2.0 * error + lag * period, lag))
+        return slacks

@@ -1,12 +1,10 @@
 """The states from which the supervisor's guarantee can begin. No promise has been made yet."""
 
-import math
-
-from railcab_core.safety.braking import Phases, closure, stopping_distance, top_speed
+from railcab_core.safety.braking import Phase, braking_to_rest, closure, stopping_distance, top_speed
 from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, BrakingBounds
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.placement import Placement
-from railcab_core.track.route import Route
+from railcab_core.track.route import Route, SpeedLimit
 
 
 def _braking_bounds(route: Route, step: float, vehicle: Placement) -> BrakingBounds:
@@ -18,18 +16,17 @@ def _braking_bounds(route: Route, step: float, vehicle: Placement) -> BrakingBou
     return braking_bounds
 
 
-def _first_stop(route: Route, step: float, vehicle: Placement) -> Phases:
-    return [
-        (vehicle.type.actuator_delay + step, 0.0),
-        (math.inf, -_braking_bounds(route, step, vehicle).sure),
-    ]
+def _first_stop(route: Route, step: float, vehicle: Placement) -> Phase:
+    return Phase(
+        vehicle.type.actuator_delay + step, 0.0, braking_to_rest(_braking_bounds(route, step, vehicle).sure)
+    )
 
 
 def starting_gap(
     route: Route, step: float, behind: Placement, ahead: Placement, way: Route | None = None
 ) -> float:
     """The least gap at which `behind` may start. `way` is the route of `ahead`, if that differs."""
-    worst = [(math.inf, -_braking_bounds(way or route, step, ahead).worst)]
+    worst = braking_to_rest(_braking_bounds(way or route, step, ahead).worst)
     return closure(behind.speed, _first_stop(route, step, behind), ahead.speed, worst) + MARGIN
 
 
@@ -38,11 +35,11 @@ def starting_room(route: Route, step: float, vehicle: Placement) -> float:
     return stopping_distance(vehicle.speed, _first_stop(route, step, vehicle))
 
 
-def missed_limit(route: Route, step: float, vehicle: Placement) -> tuple[float, float] | None:
-    """Where a speed limit begins that the vehicle is too fast to meet, and that limit."""
+def missed_limit(route: Route, step: float, vehicle: Placement) -> SpeedLimit | None:
+    """One that the vehicle is too fast to meet."""
     phases, front = _first_stop(route, step, vehicle), vehicle.position
     end = front + stopping_distance(vehicle.speed, phases)
-    for begin, limit in route.limits(front - vehicle.type.length + 1e-9, end, vehicle.speed):
-        if top_speed(vehicle.speed, phases, begin - front) > limit + SPEED_TOLERANCE:
-            return begin, limit
+    for limit in route.limits(front - vehicle.type.length + 1e-9, end, vehicle.speed):
+        if top_speed(vehicle.speed, phases, limit.begin - front) > limit.speed + SPEED_TOLERANCE:
+            return limit
     return None

@@ -4,13 +4,12 @@ A vehicle's position is where it started on its line plus the distance run, whic
 """
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from railcab_core.track.layout import MAIN, SECTION_LENGTH, Branch, Segment, Track
 from railcab_core.track.placement import Placement
-from railcab_core.track.route import Route
+from railcab_core.track.route import Cover, Route
 
 BRANCH_SECTIONS = 10_000_000  # the n-th branch's stator sections are numbered from n times this
 
@@ -122,8 +121,18 @@ class Network:
         begin = -self.length if self.track.loop else 0.0
         for segment in self.track.segments * (3 if self.track.loop else 1):
             if (common := min(begin + segment.length, edge.start + length) - max(begin, edge.start)) > 1e-9:
-                yield replace(segment, length=common)
+                yield Segment(common, segment.gradient, segment.radius, segment.speed_limit)
             begin += segment.length
+
+
+@dataclass(slots=True)
+class Leg:
+    """The part of a way from the position `begin` on, as far as it keeps to one edge."""
+
+    begin: float
+    line: str
+    shift: float  # from the vehicle's positions to those along the line
+    first_section: int  # 0 on the main line
 
 
 class Way(Route):
@@ -140,46 +149,47 @@ class Way(Route):
         super().__init__(Track((*once, *lap), ring), passages[0].start, len(once) if ring else 0)
         self._main = Route(network.track)
         names = [MAIN, *(branch.name for branch in network.track.branches)]
-        self._begins = [passage.start for passage in passages]
-        self._legs = [(p.edge.line, p.edge.start - p.start, names.index(p.edge.line)) for p in passages]
+        self._legs = [
+            Leg(p.start, p.edge.line, p.edge.start - p.start, names.index(p.edge.line) * BRANCH_SECTIONS)
+            for p in passages
+        ]
 
     def _leg(self, position: float) -> int:
-        return max(0, bisect_right(self._begins, position) - 1)
+        index = 0
+        while index + 1 < len(self._legs) and self._legs[index + 1].begin <= position:
+            index += 1
+        return index
 
     def place(self, position: float) -> tuple[str, float]:
         """The line, and the position along it."""
-        line, shift, _ = self._legs[self._leg(position)]
-        return line, (
-            position + shift
-        ) % self._main.length if self._main.loop and line == MAIN else position + shift
+        leg = self._legs[self._leg(position)]
+        along = position + leg.shift
+        return leg.line, along % self._main.length if self._main.loop and leg.line == MAIN else along
 
-    def sections(self, start: float, end: float) -> list[tuple[int, float]]:
-        covered: list[tuple[int, float]] = []
+    def sections(self, start: float, end: float) -> list[Cover]:
+        covered: list[Cover] = []
         index = self._leg(start)
         while start < end:
-            _, shift, number = self._legs[index]
+            leg, shift = self._legs[index], self._legs[index].shift
             index += 1
-            stop = min(end, self._begins[index]) if index < len(self._begins) else end
-            if not number:
-                covered += self._main.sections(start + shift, stop + shift)
+            stop = min(end, self._legs[index].begin) if index < len(self._legs) else end
+            if not leg.first_section:
+                covered.extend(self._main.sections(start + shift, stop + shift))
             else:
-                for section in range(
-                    math.floor((start + shift) / SECTION_LENGTH), math.ceil((stop + shift) / SECTION_LENGTH)
-                ):
+                first = math.floor((start + shift) / SECTION_LENGTH)
+                for section in range(first, math.ceil((stop + shift) / SECTION_LENGTH)):
                     begin = section * SECTION_LENGTH - shift
-                    covered.append(
-                        (
-                            number * BRANCH_SECTIONS + section,
-                            min(stop, begin + SECTION_LENGTH) - max(start, begin),
-                        )
-                    )
+                    metres = min(stop, begin + SECTION_LENGTH) - max(start, begin)
+                    covered.append(Cover(leg.first_section + section, metres))
             start = stop
         return covered
 
     def beside(self, start: float, end: float) -> tuple[int, int]:
-        covered = {section for section, _ in self.sections(start, end)}
-        before = [s for s, _ in self.sections(start - 2 * SECTION_LENGTH, start) if s not in covered]
-        after = [s for s, _ in self.sections(end, end + 2 * SECTION_LENGTH) if s not in covered]
+        covered = {cover.section for cover in self.sections(start, end)}
+        before = [
+            c.section for c in self.sections(start - 2 * SECTION_LENGTH, start) if c.section not in covered
+        ]
+        after = [c.section for c in self.sections(end, end + 2 * SECTION_LENGTH) if c.section not in covered]
         return (before or list(covered))[-1], (after or list(covered))[0]
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from railcab_core.track.layout import MAIN
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,7 +11,7 @@ class Placement:
     """A vehicle as it stands at tick 0."""
 
     name: str
-    type: CabType
+    type: VehicleType
     position: float  # along `line`
     speed: float
     line: str = MAIN

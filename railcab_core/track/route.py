@@ -5,63 +5,119 @@ segment beyond its ends.
 """
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from dataclasses import dataclass
 from typing import Final
 
 from railcab_core.track.layout import SECTION_LENGTH, Track
 
-SIGHT_CELL: Final = 2.0  # m; how far a beam reaches is worked out once for each cell of this length
+LAP_MARGIN: Final = 1e-3  # m from the ends of a lap, within which rounding may decide whose position it is
+
+
+@dataclass(slots=True)
+class Piece:
+    """A segment where it lies in the first lap."""
+
+    index: int
+    start: float
+    end: float
+    height: float  # at its start
+    gradient: float
+    curvature: float  # positive to the left
+    limit: float
+
+
+@dataclass(slots=True)
+class SpeedLimit:
+    begin: float
+    speed: float
+
+
+@dataclass(slots=True)
+class Cover:
+    """So many `metres` of one stator section."""
+
+    section: int
+    metres: float
 
 
 class Route:
-    """The main line. Or, from position `begin`, a way whose first `lead_in` segments are run only once."""
+    """The main line. Or, from position `begin`, a way whose first `lead_in` segments are run only once.
+
+    A vehicle asks about nearly the same place at each tick, so the route remembers the piece and the lap last found.
+    """
 
     def __init__(self, track: Track, begin: float = 0.0, lead_in: int = 0) -> None:
-        segments = track.segments
         self.loop = track.loop
-        *self._starts, last = accumulate([s.length for s in segments], initial=begin)
-        self._ends = [*self._starts[1:], last]
+        self.steepest_climb, self.steepest_descent = -math.inf, math.inf  # the latter is negative downhill
+        self.sharpest_curve = 0.0
+        self.lowest_limit = math.inf
+        self._pieces: list[Piece] = []
+        height = 0.0
+        for segment in track.segments:
+            piece = Piece(
+                index=len(self._pieces),
+                start=begin,
+                end=begin + segment.length,
+                height=height,
+                gradient=segment.gradient,
+                curvature=1.0 / segment.radius if segment.radius else 0.0,
+                limit=math.inf if segment.speed_limit is None else segment.speed_limit,
+            )
+            self._pieces.append(piece)
+            begin, height = piece.end, height + segment.length * segment.gradient
+            self.steepest_climb = max(self.steepest_climb, piece.gradient)
+            self.steepest_descent = min(self.steepest_descent, piece.gradient)
+            self.sharpest_curve = max(self.sharpest_curve, abs(piece.curvature))
+            self.lowest_limit = min(self.lowest_limit, piece.limit)
         self._lead_in = lead_in
-        self._cycle = self._starts[lead_in] if track.loop else 0.0  # where the laps begin
-        self.length = last - self._cycle  # of a lap, or the position of the buffer stop
-        self._gradients = [s.gradient for s in segments]
-        self._curvatures = [1.0 / s.radius if s.radius else 0.0 for s in segments]
-        self._limits = [math.inf if s.speed_limit is None else s.speed_limit for s in segments]
-        self._heights = [0.0, *accumulate(s.length * s.gradient for s in segments)]
-        self.steepest_climb = max(self._gradients)
-        self.steepest_descent = min(self._gradients)  # negative, unless the whole track climbs
-        self.sharpest_curve = max(abs(k) for k in self._curvatures)
-        self.lowest_limit = min(self._limits)
+        self._cycle = self._pieces[lead_in].start if track.loop else 0.0  # where the laps begin
+        self._lap_rise = height - self._pieces[lead_in].height
+        self._end = begin  # of the first lap
+        self.length = begin - self._cycle  # of a lap, or the position of the buffer stop
         self.section_count = math.ceil(self.length / SECTION_LENGTH - 1e-9)
-        self._sight: dict[tuple[int, float, float], float] = {}
+        self._piece = self._pieces[0]
+        self._origin = 0.0  # what the laps before that piece add to its positions ...
+        self._lap_from = self._lap_to = 0.0  # ... which is surely the same between these
 
-    def _locate(self, position: float) -> tuple[int, float]:
-        """The segment at `position`, and the position at which its lap began."""
-        origin = 0.0
-        if self.loop and (position > self._cycle or not self._lead_in):
-            origin = (position - self._cycle) // self.length * self.length
-        index = bisect_right(self._starts, position - origin) - 1
-        return (index if index > 0 else 0), origin
+    def lap_origin(self, position: float) -> float:
+        """What the laps before `position` have added to it."""
+        if self.loop and not self._lap_from < position < self._lap_to:
+            if position > self._cycle or not self._lead_in:
+                self._origin = (position - self._cycle) // self.length * self.length
+                self._lap_from = self._origin + self._cycle + LAP_MARGIN
+                self._lap_to = self._origin + self._end - LAP_MARGIN
+            else:
+                self._origin, self._lap_from, self._lap_to = 0.0, -math.inf, self._cycle
+        return self._origin
 
-    def _walk(self, start: float, end: float) -> Iterator[tuple[int, float]]:
-        """Each segment that touches [start, end], with the position at which it begins."""
-        index, origin = self._locate(start)
-        yield index, origin + self._starts[index]
-        while origin + self._ends[index] <= end:
-            index += 1
-            if index == len(self._ends):
-                if not self.loop:
-                    return
-                index, origin = self._lead_in, origin + self.length
-            yield index, origin + self._starts[index]
+    def lap_end(self, position: float) -> float:
+        return self.lap_origin(position) + self._end if self.loop else math.inf
+
+    def piece_at(self, position: float) -> Piece:
+        within = position - self.lap_origin(position)
+        if not self._piece.start <= within < self._piece.end:
+            low, high = 0, len(self._pieces) - 1
+            while low < high:
+                middle = (low + high) // 2
+                if within < self._pieces[middle].end:
+                    high = middle
+                else:
+                    low = middle + 1
+            self._piece = self._pieces[low]
+        return self._piece
+
+    def _next(self, piece: Piece, origin: float, end: float) -> tuple[Piece | None, float]:
+        """The piece after one in the lap from `origin`, with its own origin. None if it begins beyond `end`."""
+        if origin + piece.end > end:
+            return None, origin
+        if piece.index + 1 < len(self._pieces):
+            return self._pieces[piece.index + 1], origin
+        return (self._pieces[self._lead_in] if self.loop else None), origin + self.length
 
     def height(self, position: float) -> float:
-        index, origin = self._locate(position)
-        within = (position - origin - self._starts[index]) * self._gradients[index]
-        lap_rise = self._heights[-1] - self._heights[self._lead_in]
-        return origin / self.length * lap_rise + self._heights[index] + within
+        piece, origin = self.piece_at(position), self._origin
+        within = (position - origin - piece.start) * piece.gradient
+        return origin / self.length * self._lap_rise + piece.height + within
 
     def gradient(self, front: float, length: float) -> float:
         """The mean gradient under a vehicle."""
@@ -71,59 +127,48 @@ class Route:
 
     def mean_height(self, front: float, length: float) -> float:
         """The height of a vehicle's centre of mass."""
-        joints = [begin for _, begin in self._walk(front - length, front)][1:]
-        spans = pairwise([front - length, *joints, front])
-        return sum((b - a) * self.height((a + b) / 2) for a, b in spans) / length
+        start, total = front - length, 0.0
+        piece: Piece | None = self.piece_at(start)
+        origin = self._origin
+        while piece is not None:
+            piece, origin = self._next(piece, origin, front)
+            end = front if piece is None else origin + piece.start
+            start, total = end, total + (end - start) * self.height((start + end) / 2)
+        return total / length
 
     def curvature(self, position: float) -> float:
         """The magnitude of 1/radius."""
-        return abs(self._curvatures[self._locate(position)[0]]) if self.sharpest_curve else 0.0
+        return abs(self.piece_at(position).curvature) if self.sharpest_curve else 0.0
 
     def gradient_range(self, start: float, end: float) -> tuple[float, float]:
         """The least and greatest gradient on a stretch."""
         if self.steepest_climb == self.steepest_descent or end - start >= self.length:
             return self.steepest_descent, self.steepest_climb
-        gradients = [self._gradients[index] for index, _ in self._walk(start, end)]
-        return min(gradients), max(gradients)
+        piece: Piece | None = self.piece_at(start)
+        origin, least, most = self._origin, math.inf, -math.inf
+        while piece is not None:
+            least, most = min(least, piece.gradient), max(most, piece.gradient)
+            piece, origin = self._next(piece, origin, end)
+        return least, most
 
-    def limits(self, start: float, end: float, below: float) -> list[tuple[float, float]]:
-        """(where it begins, limit) for each speed limit under `below` on a stretch."""
-        if self.lowest_limit >= below:
-            return []
-        end = min(end, max(start, self._cycle) + 2 * self.length)
-        return [(begin, self._limits[i]) for i, begin in self._walk(start, end) if self._limits[i] < below]
+    def limits(self, start: float, end: float, below: float) -> list[SpeedLimit]:
+        """Each speed limit under `below` on a stretch."""
+        found: list[SpeedLimit] = []
+        if self.lowest_limit < below:
+            end = min(end, max(start, self._cycle) + 2 * self.length)
+            piece: Piece | None = self.piece_at(start)
+            origin = self._origin
+            while piece is not None:
+                if piece.limit < below:
+                    found.append(SpeedLimit(origin + piece.start, piece.limit))
+                piece, origin = self._next(piece, origin, end)
+        return found
 
-    def sight(self, position: float, beam: float, reach: float) -> float:
-        """How far along the track a beam of ±`beam` radians sees without a break, up to `reach`."""
-        if not self.sharpest_curve:
-            return reach
-        cell = math.floor((position - self._locate(position)[1]) / SIGHT_CELL)
-        key = (cell, beam, reach)
-        if key not in self._sight:
-            self._sight[key] = self._trace_beam((cell + 0.5) * SIGHT_CELL, beam, reach)
-        return self._sight[key]
-
-    def least_sight(self, start: float, end: float, beam: float, reach: float) -> float:
-        """The least `sight` from anywhere on a stretch."""
-        least = self.sight(end, beam, reach)
-        while start < end:
-            least = min(least, self.sight(start, beam, reach))
-            origin = self._locate(start)[1]
-            cell_end = origin + (math.floor((start - origin) / SIGHT_CELL) + 1) * SIGHT_CELL
-            lap_end = origin + self._ends[-1]  # which cuts the last cell short
-            start = (min(cell_end, lap_end) if self.loop and lap_end > start else cell_end) + 1e-6
-        return least
-
-    def _trace_beam(self, position: float, beam: float, reach: float) -> float:
-        # The bearing of a point is the mean heading on the way there: exact on a circle, close elsewhere.
-        heading = heading_sum = 0.0
-        for metre in range(math.ceil(reach)):
-            turn = self._curvatures[self._locate(position + metre + 0.5)[0]]
-            heading_sum += heading + turn / 2
-            heading += turn
-            if abs(heading_sum) > beam * (metre + 1):
-                return float(metre)
-        return reach
+    def limit_under(self, front: float, length: float, top: float) -> float:
+        """The lowest limit under a vehicle, or `top` if that is lower."""
+        for limit in self.limits(front - length, front, top):
+            top = min(top, limit.speed)
+        return top
 
     def section(self, position: float) -> int:
         """The number of the stator section at `position`. The last of a loop may be short."""
@@ -144,15 +189,15 @@ class Route:
             return self.length - section * SECTION_LENGTH
         return SECTION_LENGTH
 
-    def sections(self, start: float, end: float) -> list[tuple[int, float]]:
-        """(section, metres of it covered) along a stretch."""
+    def sections(self, start: float, end: float) -> list[Cover]:
+        """Those along a stretch."""
         section = self.section(start)
         into = (start % self.length if self.loop else start) - section * SECTION_LENGTH
         covered = []
         remaining = end - start
         while remaining > 0.0:
             metres = min(remaining, self.section_length(section) - into)
-            covered.append((section, metres))
+            covered.append(Cover(section, metres))
             remaining -= metres
             section, into = self.next_section(section), 0.0
         return covered

@@ -7,7 +7,7 @@ The constants are assumed.
 
 from typing import Final
 
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 WAVELENGTH: Final = 0.2  # m, twice the pole pitch: metres a second per hertz
 MAX_STATOR_CURRENT: Final = 100.0  # A
@@ -17,6 +17,6 @@ SECTION_RESISTANCE: Final = 0.03  # Ω, all phases together
 SYNCHRONISM_TOLERANCE: Final = 0.2  # Hz by which the two fields may differ and still pull
 
 
-def thrust_constant(cab: CabType) -> float:
+def thrust_constant(cab: VehicleType) -> float:
     """K, such that full current on both sides gives full thrust."""
-    return cab.max_thrust / (MAX_STATOR_CURRENT * cab.max_secondary_current)
+    return cab.max_thrust / (MAX_STATOR_CURRENT * cab.motor.max_secondary_current)

@@ -1,9 +1,14 @@
-"""A cab's data sheet. "Paper" is Henke and others, Convoy Operation of Linear Motor Driven Railway Vehicles."""
+"""The data sheet of any vehicle, with its drive as a part.
+
+The defaults are those of the test cab. "Paper" is Henke and others, Convoy Operation of Linear Motor Driven Railway
+Vehicles. Figures that are not marked "paper" or "data sheet" are assumed.
+"""
 
 from dataclasses import dataclass
 from typing import Final
 
-GRAVITY: Final = 9.81  # m/s²
+from railcab_core.vehicles.consist import Consist
+from railcab_core.vehicles.stock import GRAVITY, Stock
 
 # Four vehicles half a length apart average 0.62 of lone drag in the wind tunnel. The leader is taken to
 # keep all of its drag, so each follower keeps (4·0.62 − 1)/3 = 0.49. The shape of the fade is assumed.
@@ -31,25 +36,42 @@ class RangeSensor:
 
 
 @dataclass(frozen=True, slots=True)
-class CabType:
-    """Every parameter of a cab, in SI. Those not marked "paper" or "data sheet" are assumed."""
+class LinearMotor:
+    """A cab's drive: the secondary of the motor, and the battery that it charges."""
+
+    max_transfer_power: float = 4000.0  # paper
+    battery_capacity: float = 1.8e6  # J
+    auxiliary_power: float = 200.0
+    max_secondary_current: float = 100.0
+    secondary_resistance: float = 0.04  # Ω, all phases together
+
+
+@dataclass(frozen=True, slots=True)
+class Wheels:
+    """A train's drive. A long train has a `consist`, and its `stock` is all of that as one mass."""
+
+    stock: Stock
+    consist: Consist | None = None
+
+
+TEST_MOTOR: Final = LinearMotor()
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleType:
+    """All in SI. The supervisor bounds a vehicle's motion from these figures, and never reads its `drive`."""
 
     length: float = 3.4  # paper
     mass: float = 1625.0  # paper: 1,300 N give 0.8 m/s²
     inertia: float = 1.0  # `mass` over the mass that has weight
     max_speed: float = 10.0  # paper
     max_thrust: float = 1300.0  # paper
-    max_transfer_power: float = 4000.0  # paper
     brake_deceleration: float = 2.2  # emergency braking force over mass; stops within the paper's 25 m
     promise_share: float = 0.6 / 2.2  # of that deceleration: the softest braking that it promises
     actuator_delay: float = 0.1
     rolling_resistance: float = 0.002  # of weight
     curve_resistance: float = 0.1  # m; of weight, once divided by the radius
     drag: float = 0.42  # N per (m/s)²
-    battery_capacity: float = 1.8e6  # J
-    auxiliary_power: float = 200.0
-    max_secondary_current: float = 100.0
-    secondary_resistance: float = 0.04  # Ω, all phases together
     encoder_drift: float = 0.001  # bound on the encoder's scale error
     reference_error: float = 0.02  # bound on where a reference point is detected
     accelerometer_error: float = 0.02
@@ -58,6 +80,19 @@ class CabType:
     radar: RangeSensor = RangeSensor(1.0, 250.0, 0.06, 0.2)  # data sheet
     infrared: RangeSensor = RangeSensor(0.05, 15.0, 0.01, 0.05, 0.01)  # paper and data sheet
     ultrasonic: RangeSensor = RangeSensor(0.02, 5.0, 0.05, 0.004)  # data sheet
+    drive: LinearMotor | Wheels = TEST_MOTOR
+
+    @property
+    def motor(self) -> LinearMotor:
+        """Of a cab."""
+        assert isinstance(self.drive, LinearMotor)
+        return self.drive
+
+    @property
+    def wheels(self) -> Wheels:
+        """Of a train."""
+        assert isinstance(self.drive, Wheels)
+        return self.drive
 
     def resistance(self, speed: float, curvature: float, gap: float | None) -> float:
         """Rolling, curve and air resistance in newtons, `gap` metres behind another vehicle."""
@@ -66,28 +101,3 @@ class CabType:
             lengths = max(gap, 0.0) / self.length
             drag *= 1.0 - SLIPSTREAM_SAVING * SLIPSTREAM_FADE / (SLIPSTREAM_FADE + lengths)
         return self.mass * GRAVITY * (self.rolling_resistance + self.curve_resistance * curvature) + drag
-
-
-# No such vehicle has been built: every figure is assumed, at the scale of a single railcar.
-FULL_SIZE = CabType(
-    length=18.0,
-    mass=32_000.0,
-    max_speed=50.0,  # so that a follower can still close up at 160 km/h
-    max_thrust=28_800.0,
-    max_transfer_power=150e3,
-    brake_deceleration=1.2,
-    promise_share=0.5,
-    actuator_delay=0.3,
-    rolling_resistance=0.0015,
-    curve_resistance=0.6,
-    drag=2.0,
-    battery_capacity=108e6,
-    auxiliary_power=10e3,
-    max_secondary_current=600.0,
-    secondary_resistance=0.03,
-    reference_error=0.05,
-    radar=RangeSensor(1.0, 400.0, 0.06, 0.2),
-    infrared=RangeSensor(0.05, 60.0, 0.05, 0.03, 0.001),
-)
-
-CAB_TYPES = {"railcab": CabType(), "full_size": FULL_SIZE}

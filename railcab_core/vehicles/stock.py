@@ -5,9 +5,9 @@ inertia·mass·dv/dt = thrust − brakes − (r₀ + r₁·v + r₂·v²) − ma
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
+from typing import Final
 
-from railcab_core.vehicles.sheet import GRAVITY
-
+GRAVITY: Final = 9.81  # m/s²
 NOTCHES_IN_HAND = 2  # the most that the fuzzy table adds
 ROECKL_JOINT = 1.0 / 300.0  # curvature at which Röckl's formula changes its constants
 ROECKL_SHARPEST = 1.0 / 75.0  # the formula has a pole at 55 m, so sharper curves count as this one

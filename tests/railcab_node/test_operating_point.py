@@ -3,10 +3,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import LinearMotor, VehicleType
 from railcab_node.operating_point import assign, power_demand, state_need
 
-CAB = CabType()
+CAB = VehicleType()
 
 
 def need(speed, thrust, charge, cab=CAB):
@@ -29,11 +29,11 @@ def test_thrust_comes_first(members):
 @pytest.mark.parametrize("thrust", [700, -700])
 def test_the_largest_power_demand_sets_the_frequency(thrust):
     setting = assign([need(8, 300, 1.0), need(8, thrust, 0.8)])
-    assert power(setting, 8, thrust) == pytest.approx(power_demand(CAB, 0.8), rel=0.01)
+    assert power(setting, 8, thrust) == pytest.approx(power_demand(CAB.motor, 0.8), rel=0.01)
 
 
 def test_what_freedom_is_left_cuts_the_losses():
-    lossy = CabType(secondary_resistance=0.36)
+    lossy = VehicleType(drive=LinearMotor(secondary_resistance=0.36))
     setting = assign([need(8, thrust, 1.0, lossy) for thrust in (300, 350)])
 
     def loss(current):

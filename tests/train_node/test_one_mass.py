@@ -47,7 +47,7 @@ def test_a_train_meets_limits_and_the_buffer_without_the_supervisor():
 def test_the_supervisor_alone_keeps_two_trains_apart_through_a_blackout(safety):
     fleet = [train("a", 1500, 20), train("b", 600, 20, target_speed=33)]
     pair = Stepper(fleet, track=line(9000), safety=safety, **TRAIN_TIME)
-    pair.hosts["b"].node.signalling.cap = lambda halt: math.inf
+    pair.hosts["b"].node.driver.signalling.cap = lambda halt: math.inf
     pair.schedule("radio_loss", 90)
     pair.schedule("emergency_stop", 91, vehicle="a")
     closest = min(gaps(pair.run(160)))

@@ -1,12 +1,12 @@
 """Starting a controller of a long train. SciPy and the solver are loaded only by a train that needs them."""
 
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.track.route import Route
 from train_node.heavy_haul.parameters import Lqr, Mpc, OpenLoop
 from train_node.view import Driving
 
 
-def start_heavy_haul(parameters: OpenLoop, setup: TrainSetup, route: Route) -> Driving:
+def start_heavy_haul(parameters: OpenLoop, setup: VehicleSetup, route: Route) -> Driving:
     from train_node.heavy_haul.driver import Driver
 
     if isinstance(parameters, Lqr):

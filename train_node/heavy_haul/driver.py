@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg  # noqa: F401  # its own BLAS must be loaded before the thread pools are listed
 from threadpoolctl import ThreadpoolController
 
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.track.route import Route
 from train_node.heavy_haul.chain import Array, Chain
 from train_node.heavy_haul.groups import kind_fences
@@ -25,14 +25,14 @@ HOLDING = 0.1  # m/s² of braking at a stand, beyond what the gradient needs
 
 class Driver:
     def __init__(
-        self, setup: TrainSetup, route: Route, parameters: OpenLoop, make_law: Callable[[Chain], Law]
+        self, setup: VehicleSetup, route: Route, parameters: OpenLoop, make_law: Callable[[Chain], Law]
     ) -> None:
-        train = setup.train
+        train = setup.own.type.wheels
         assert train.consist is not None  # a scenario is refused otherwise
         self._chain = chain = Chain(train.consist, setup.site.track, train.stock.gravity)
         self._reference = Reference(setup, route, parameters.acceleration, parameters.margin)
         self._step = setup.site.step
-        self._lead = train.actuator_delay + self._step / 2.0
+        self._lead = setup.own.type.actuator_delay + self._step / 2.0
         self._two_signals = kind_fences(train.consist)
         # Threads change the order of BLAS's sums, and a run must not depend on its process or its host's cores.
         self._blas = ThreadpoolController()

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from railcab_core.messages.plant import Note
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from train_node.heavy_haul.chain import Array, Chain, Mask
 from train_node.heavy_haul.gain import NoStableGain, delayed, stable_gain
 from train_node.heavy_haul.groups import (
@@ -32,12 +32,12 @@ TOTAL_WEIGHT = 100.0  # of the error in the whole train's force against one coup
 
 
 class Regulator:
-    def __init__(self, chain: Chain, setup: TrainSetup, parameters: Lqr) -> None:
+    def __init__(self, chain: Chain, setup: VehicleSetup, parameters: Lqr) -> None:
         self._chain = chain
         self._parameters = parameters
         self._ticks = max(1, setup.site.ticks(parameters.period))
         period = self._ticks * setup.site.step
-        self._delay = round(setup.train.actuator_delay / period)
+        self._delay = round(setup.own.type.actuator_delay / period)
         self._a, self._b = discretise(Masses(chain.mass, chain.stiffness, chain.damping), period)
         self._open_loop = FeedForward(chain)
         self._design = lru_cache(KEPT_GAINS)(self._design_anew)

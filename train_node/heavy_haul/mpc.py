@@ -3,7 +3,7 @@
 import numpy as np
 
 from railcab_core.messages.plant import Note
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from train_node.heavy_haul.chain import Array, Chain
 from train_node.heavy_haul.groups import fixed_fences
 from train_node.heavy_haul.law import Situation
@@ -19,7 +19,7 @@ LOAD_SAMPLES = (1 / 6, 1 / 2, 5 / 6)  # of a period's distance, where its mean l
 
 
 class RecedingHorizon:
-    def __init__(self, chain: Chain, setup: TrainSetup, parameters: Mpc) -> None:
+    def __init__(self, chain: Chain, setup: VehicleSetup, parameters: Mpc) -> None:
         self._chain = chain
         self._parameters = parameters
         self.fences = fixed_fences(chain.consist, parameters.fence)

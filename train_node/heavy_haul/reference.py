@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from railcab_core.messages.setup import TrainSetup
+from railcab_core.messages.setup import VehicleSetup
 from railcab_core.track.route import Route
 from train_node.view import View
 
@@ -23,10 +23,10 @@ class Setpoint(NamedTuple):
 class Reference:
     """It has fallen to a lower limit before the head reaches it, and rises once the tail has left."""
 
-    def __init__(self, setup: TrainSetup, route: Route, acceleration: float, margin: float) -> None:
+    def __init__(self, setup: VehicleSetup, route: Route, acceleration: float, margin: float) -> None:
         self._route = route
-        self._length = setup.train.length
-        self._top = setup.train.stock.max_speed
+        self._length = setup.own.type.length
+        self._top = setup.own.type.wheels.stock.max_speed
         self._rate = acceleration
         self._margin = margin
 
@@ -54,7 +54,7 @@ class Reference:
     def limit(self, start: float, end: float) -> float:
         """The lowest limit under the train, less the margin, while its head goes from `start` to `end`."""
         limits = self._route.limits(start - self._length, end, self._top)
-        return self._under(min([limit for _, limit in limits], default=self._top))
+        return self._under(min([limit.speed for limit in limits], default=self._top))
 
     def _approach(self, position: float, speed: float) -> Setpoint:
         """The lowest of the braking curves to the limits ahead and to the buffer stop."""
@@ -63,9 +63,9 @@ class Reference:
         allowed = math.sqrt(2.0 * rate * max(0.0, room))
         lowest = Setpoint(allowed, -rate * min(1.0, speed / allowed) if allowed > 0.0 else 0.0)
         reach = self._top * (SETTLING + self._top / (2.0 * rate))
-        for begin, limit in route.limits(position, position + reach, self._top):
-            room = begin - position - SETTLING * limit
-            allowed = math.sqrt(self._under(limit) ** 2 + 2.0 * rate * max(0.0, room))
+        for limit in route.limits(position, position + reach, self._top):
+            room = limit.begin - position - SETTLING * limit.speed
+            allowed = math.sqrt(self._under(limit.speed) ** 2 + 2.0 * rate * max(0.0, room))
             if allowed < lowest.speed:
                 lowest = Setpoint(allowed, -rate * min(1.0, speed / allowed) if room > 0.0 else 0.0)
         return lowest

@@ -20,7 +20,7 @@ from railcab.campaign.draw.track import draw_track
 from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.tracks import TrackSpec
 from railcab.world.random_streams import stream
-from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.cabs import CAB_TYPES
 
 __all__ = ["Draw", "Ranges", "draw", "draw_events_for", "draw_scenario"]
 

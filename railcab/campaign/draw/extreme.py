@@ -21,7 +21,9 @@ from railcab.scenario.model import MAX_CAB_STEP, Convoy, Radio, Scenario
 from railcab.scenario.vehicles import DEFAULT_TYPE, CabSpec, Vehicle
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import CAB_TYPES, GRAVITY, CabType
+from railcab_core.vehicles.cabs import CAB_TYPES
+from railcab_core.vehicles.sheet import VehicleType
+from railcab_core.vehicles.stock import GRAVITY
 from railcab_node.controllers import CONTROLLERS
 
 THEMES = {  # with the share of draws that have each
@@ -82,7 +84,7 @@ def draw_extreme(chance: Random, ranges: Ranges) -> dict[str, Any]:
         for name in ascii_lowercase[:count]
     ]
     specs = [Vehicle.model_validate(vehicle | {"position": 0.0, "controller": None}) for vehicle in vehicles]
-    types, cabs = [spec.cab_type() for spec in specs], [spec.id for spec in specs if not spec.is_train]
+    types, cabs = [spec.known_type() for spec in specs], [spec.id for spec in specs if not spec.is_train]
     step = chance.choice(ranges.steps)
     if chance.random() < oddness or not cabs:
         steps = accepted(Scenario)["step"]
@@ -161,5 +163,5 @@ def _vehicle(chance: Random, ranges: Ranges, themes: set[str], oddness: float, t
     return vehicle | {"controller": controller, "charge": charge}
 
 
-def _stop(types: list[CabType], speed: float) -> float:
+def _stop(types: list[VehicleType], speed: float) -> float:
     return math.fsum(speed * speed / (2.0 * cab.brake_deceleration) for cab in types)

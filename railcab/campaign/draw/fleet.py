@@ -10,7 +10,8 @@ from railcab_core.safety.start import missed_limit, starting_gap, starting_room
 from railcab_core.track.layout import Track
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
-from railcab_core.vehicles.sheet import CAB_TYPES, CabType
+from railcab_core.vehicles.cabs import CAB_TYPES
+from railcab_core.vehicles.sheet import VehicleType
 
 SLACK = (0.002, 0.1)  # m above the least starting gap
 TAIL = (1.0, 30.0)  # m of track behind the last cab
@@ -50,7 +51,7 @@ def draw_fleet(
 
 
 def line_up(
-    route: Route, step: float, types: list[CabType], speed: float, tail: float, slack: float
+    route: Route, step: float, types: list[VehicleType], speed: float, tail: float, slack: float
 ) -> list[Placement] | None:
     """Placed from the back, since a gap depends on the track ahead. None if this is too fast for the track."""
     fleet: list[Placement] = []

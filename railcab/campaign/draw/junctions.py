@@ -9,7 +9,7 @@ from typing import Any
 from railcab.campaign.draw.ranges import Ranges
 from railcab.campaign.draw.track import draw_segments
 from railcab_core.track.layout import FOULING
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 KINDS = (
     ("spur",),
@@ -40,9 +40,9 @@ class Forks:
     parked: bool = False  # a cab may stand on a spur, just clear of the switch
 
 
-def usual_forks(chance: Random, ranges: Ranges, cab: CabType, speed: float) -> Forks:
+def usual_forks(chance: Random, ranges: Ranges, cab: VehicleType, speed: float) -> Forks:
     return Forks(
-        fouling=round(FOULING * max(1.0, cab.length / CabType().length) ** 0.8, 1),
+        fouling=round(FOULING * max(1.0, cab.length / VehicleType().length) ** 0.8, 1),
         span=BRANCH,
         vehicle_length=cab.length,
         braking=cab.brake_deceleration,
@@ -82,7 +82,9 @@ def draw_junctions(
                     chance.choice(convoy) | start | {"charge": round(chance.uniform(0.2, 1.0), 2)}
                 )
         if kind == "spur" and forks.parked and chance.random() < PARKED:
-            parked.append({"id": f"P{number}", "line": name, "position": fouling + CabType().length + 0.1})
+            parked.append(
+                {"id": f"P{number}", "line": name, "position": fouling + VehicleType().length + 0.1}
+            )
         branches.append(branch)
     for branch in sorted(
         (b for b in branches if "leaves" in b), key=lambda b: (b["leaves"] - front) % length

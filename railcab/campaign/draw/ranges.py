@@ -10,7 +10,7 @@ from railcab.reading.schema import Model, one_of, quantity, whole
 from railcab.scenario.controller import DEFAULT_CONTROLLER, ControllerSpec
 from railcab.scenario.fields import Length, Share
 from railcab_core.messages.setup import Safety
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 Incident = Literal[
     "radio_loss",
@@ -73,7 +73,7 @@ class Ranges(Model):
     steps: Choices[Annotated[float, quantity("s", 0.005, 0.1)]] = Field(
         default=[0.02, *[0.05] * 3, *[0.1] * 6]
     )
-    speed: Span[Annotated[float, quantity("m/s", 0.5, CabType().max_speed)]] = Field(default=[2.0, 10.0])
+    speed: Span[Annotated[float, quantity("m/s", 0.5, VehicleType().max_speed)]] = Field(default=[2.0, 10.0])
     gap: Span[Length] = Field(default=[0.02, 0.5])
     gradient: Annotated[float, quantity("", 0.0, 0.12)] = 0.053  # the steepest of the Paderborn track
     radius: Span[Annotated[float, quantity("m", 10.0, 1e5)]] = Field(default=[40.0, 600.0])
@@ -93,9 +93,9 @@ class Ranges(Model):
     )
 
 
-def pace(cab: CabType) -> float:
+def pace(cab: VehicleType) -> float:
     """The factor on `speed` and on speed limits, which are given for the test cab."""
-    return cab.max_speed / CabType().max_speed
+    return cab.max_speed / VehicleType().max_speed
 
 
 def spread(chance: Random, low: float, high: float) -> float:

@@ -4,7 +4,7 @@ from random import Random
 from typing import Any
 
 from railcab.campaign.draw.ranges import Ranges, pace, spread
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 ROOM_PER_CAB = 12.0  # m
 LENGTH = (100.0, 450.0)  # m beyond that room; a fast convoy reaches the buffer stop of a short line
@@ -18,7 +18,7 @@ WINDING, CURVED = 0.6, 0.5
 RESTRICTED, LIMITED = 0.35, 0.3
 
 
-def draw_track(chance: Random, ranges: Ranges, cab: CabType, cabs: int, more: float) -> dict[str, Any]:
+def draw_track(chance: Random, ranges: Ranges, cab: VehicleType, cabs: int, more: float) -> dict[str, Any]:
     """`more` times as long as usual."""
     loop = chance.random() < ranges.loops
     length = (cabs * ROOM_PER_CAB + more * chance.uniform(*LENGTH)) * _scale(cab)
@@ -26,7 +26,7 @@ def draw_track(chance: Random, ranges: Ranges, cab: CabType, cabs: int, more: fl
 
 
 def draw_segments(
-    chance: Random, ranges: Ranges, cab: CabType, remaining: float, loop: bool
+    chance: Random, ranges: Ranges, cab: VehicleType, remaining: float, loop: bool
 ) -> list[dict[str, float]]:
     hilly, winding, restricted = (chance.random() < share for share in (HILLY, WINDING, RESTRICTED))
     scale = _scale(cab)
@@ -51,5 +51,5 @@ def draw_segments(
     return segments
 
 
-def _scale(cab: CabType) -> float:
+def _scale(cab: VehicleType) -> float:
     return float(pace(cab) ** 1.6)

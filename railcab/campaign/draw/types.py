@@ -11,8 +11,8 @@ from railcab.campaign.draw.limits import accepted, anywhere, varied
 from railcab.formats.stock_spec import StockSpec
 from railcab.scenario.consists import CouplerSpec
 from railcab.scenario.trains import Mismatch, TrainSpec
-from railcab.scenario.vehicles import CabSpec, SensorSpec, Vehicle
-from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab.scenario.vehicles import CabSpec, SensorSpec, Vehicle, flat_sheet
+from railcab_core.vehicles.cabs import CAB_TYPES
 from railcab_core.vehicles.trains import DIESEL
 
 # What grows with a cab's mass, so that one of any mass can still be driven.
@@ -21,7 +21,7 @@ IN_PROPORTION = 0.8  # share of cabs for which it does
 LONG_TRAINS = 0.2  # share of trains
 MISMATCHED = 0.3  # share of trains
 CARS = (2, 8)
-_USUAL_CABS = {name: asdict(cab) for name, cab in CAB_TYPES.items()}
+_USUAL_CABS = {name: flat_sheet(cab) for name, cab in CAB_TYPES.items()}
 
 
 def draw_cab(chance: Random, share: float) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def draw_train(chance: Random, share: float) -> dict[str, Any]:
         if chance.random() < LONG_TRAINS:
             sheet |= {"name": "train", "consist": _consist(chance, share)}
         else:
-            stock = varied(chance, StockSpec, asdict(DIESEL.stock), share)
+            stock = varied(chance, StockSpec, asdict(DIESEL.wheels.stock), share)
             sheet |= {"name": "diesel", "stock": stock | {"gradient_at_head": chance.random() < share}}
         keys: dict[str, Any] = {"type": sheet}
         if chance.random() < MISMATCHED:

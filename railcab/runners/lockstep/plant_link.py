@@ -64,7 +64,7 @@ class PlantLink:
                     continue
                 startup.hear(name, status)
                 if status.state == "waiting" and not startup.just_sent(name):
-                    setup = wire.SETUP.encode(self._setups[name])
+                    setup = wire.encode_setup(self._setups[name])
                     self._connection.publish(self._topics.setup(name), setup)
                     startup.sent(name, len(setup))
             for name in startup.ready:

@@ -95,7 +95,7 @@ class NodeClient:
 
     def _build(self, payload: bytes) -> None:
         if self.host is None:
-            setup = wire.SETUP.decode(payload)
+            setup = wire.decode_setup(payload)
             if self._patient and (modem := modems.SETUP_PART.decode(payload).modem) is not None:
                 from railcab.modem.driver import Modem  # most nodes need no serial library
 

@@ -147,7 +147,7 @@ class LiveLink:
         self.startup.hear(name, status)
         if status.state == "waiting" and not self.startup.just_sent(name):
             setup = self._setups[name]
-            payload = self.modems.setup(setup, self.session) if self.modems else wire.SETUP.encode(setup)
+            payload = self.modems.setup(setup, self.session) if self.modems else wire.encode_setup(setup)
             self.connection.publish(self._topics.setup(name), payload)
             self.startup.sent(name, len(payload))
         elif status.state == "rejected":

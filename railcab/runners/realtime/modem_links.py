@@ -88,7 +88,7 @@ class ModemLinks:
 
     def setup(self, setup: Setup, session: str) -> bytes:
         """Every node learns how long the link now takes, since any may act on what came over it."""
-        payload, name = wire.SETUP.encode(replace(setup, site=self._site)), setup.name
+        payload, name = wire.encode_setup(replace(setup, site=self._site)), setup.name
         if name not in self.ports:
             return payload
         modem = modems.ModemSetup(

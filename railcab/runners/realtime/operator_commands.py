@@ -87,7 +87,7 @@ class OperatorCommands:
             None if self._endless else scenario.duration,
             late_ticks,
             self._collisions,
-            [row._asdict() for row in rows],
+            [asdict(row) for row in rows],
             [section for feed in world.stator.feeds for section in feed.sections if section not in dead],
             sorted(dead),
             faults,

@@ -1,57 +1,34 @@
-"""What only a track with junctions has: the interlocking, places on branches, and deadlocks."""
+"""Cabs that wait at junctions for nothing."""
 
 from collections.abc import Mapping
+from typing import Final
 
-from railcab.world.trace import Event, Row
+from railcab.world.trace import Event
 from railcab.world.vehicles.body import Body
-from railcab_core.messages.plant import Locks
 from railcab_core.messages.radio import Beacon
-from railcab_core.track.network import Network, Way
+from railcab_core.track.network import Network
 
 # Both assumed.
-DEADLOCK_TIME = 10.0  # s
-FREE_TRACK = 15.0  # m beyond a fouling zone's length, with which a waiting cab could have moved on
-
-
-class Interlocking:
-    """Holds the passages granted at the merges. It takes only more of them, and never another order."""
-
-    def __init__(self, merges: int) -> None:
-        self.locks: Locks = ((0,),) * merges
-
-    def offer(self, locks: Locks) -> None:
-        if len(locks) == len(self.locks) and all(map(_adds_one_at_most, self.locks, locks)):
-            self.locks = locks
-
-
-def _adds_one_at_most(old: tuple[int, ...], new: tuple[int, ...]) -> bool:
-    return new in (old, (*old[:-1], old[-1] + 1), (*old, 1))
-
-
-def on_their_lines(rows: list[Row], bodies: Mapping[str, Body]) -> list[Row]:
-    """With the line and the place on it."""
-    located = []
-    for row in rows:
-        way = bodies[row.vehicle].route
-        assert isinstance(way, Way)
-        line, position = way.place(row.position)
-        located.append(row._replace(line=line, line_position=position))
-    return located
+DEADLOCK_TIME: Final = 10.0  # s
+FREE_TRACK: Final = 15.0  # m beyond a fouling zone's length, with which a waiting cab could have moved on
 
 
 class DeadlockMonitor:
     def __init__(self, network: Network, bodies: Mapping[str, Body], step: float) -> None:
-        self._network, self._bodies, self._step = network, bodies, step
+        self._network, self._bodies, self._step = network, list(bodies.values()), step
         self._asking: set[str] = set()
         self._standing_since: float | None = None
 
     def overhear(self, beacon: Beacon) -> None:
-        (self._asking.add if beacon.asking else self._asking.discard)(beacon.sender)
+        if beacon.asking:
+            self._asking.add(beacon.sender)
+        else:
+            self._asking.discard(beacon.sender)
 
     def check(self, t: float, faults: bool) -> list[Event]:
         """With no fault, everyone means to go on and waits, though the track before one of them is free."""
-        bodies = self._bodies.values()
-        if faults or len(self._asking) < len(bodies) or not all(map(_waiting, bodies)):
+        bodies = self._bodies
+        if faults or len(self._asking) < len(bodies) or not all(_waiting(body) for body in bodies):
             self._standing_since = None
         elif self._standing_since is None:
             self._standing_since = t

@@ -5,8 +5,7 @@ from typing import Final
 from railcab.world.trace import Event
 from railcab.world.vehicles.body import Body
 from railcab_core.messages.plant import Feed
-from railcab_core.messages.radio import Beacon
-from railcab_core.track.route import Route
+from railcab_core.messages.radio import Beacon, Promise
 
 VIOLATIONS = ("overspeed", "buffer_overrun", "broken_promise", "two_masters", "empty_battery", "deadlock")
 OVERSPEED: Final = 0.1  # m/s over a limit that still pass; assumed
@@ -16,46 +15,65 @@ RECHARGED: Final = 0.01  # charge above which an empty battery can be reported a
 class VehicleMonitor:
     """Watches one vehicle. It reports each violation once, when it begins."""
 
-    def __init__(self, body: Body, route: Route) -> None:
+    def __init__(self, body: Body) -> None:
         self._body = body
-        self._route = route
-        self._promised: dict[float, int] = {}  # until which tick, by deceleration
-        self._ongoing: set[str] = set()
+        self._promises: list[Promise] = []  # the longest of each deceleration
+        self._ongoing: list[str] = []
 
     def overhear(self, beacon: Beacon) -> None:
         """A promise counts from when it is sent, whether or not anyone hears it."""
-        if (promise := beacon.promise) is not None:
-            self._promised[promise.deceleration] = max(
-                promise.until, self._promised.get(promise.deceleration, 0)
+        if (new := beacon.promise) is None:
+            return
+        for index, old in enumerate(self._promises):
+            if old.deceleration == new.deceleration:
+                self._promises[index] = new if new.until > old.until else old
+                return
+        self._promises.append(new)
+
+    def check(self, tick: int, t: float, found: list[Event]) -> None:
+        """Call after each move; `tick` and `t` are those before it."""
+        self._judge(t, "overspeed", self._overspeed(), found)
+        self._judge(t, "buffer_overrun", self._overrun(), found)
+        self._judge(t, "broken_promise", self._broken_promise(tick), found)
+        empty = self._body.charge <= (
+            RECHARGED if self._ongoing and "empty_battery" in self._ongoing else 0.0
+        )
+        self._judge(t, "empty_battery", "has an empty battery" if empty else None, found)
+
+    def _judge(self, t: float, kind: str, text: str | None, found: list[Event]) -> None:
+        ongoing = bool(self._ongoing) and kind in self._ongoing
+        if text is None and ongoing:
+            self._ongoing.remove(kind)
+        elif text is not None and not ongoing:
+            self._ongoing.append(kind)
+            name = self._body.name
+            found.append(
+                Event(t, "monitor", kind, f"{name} {text}", {"vehicle": name, "speed": self._body.speed})
             )
 
-    def check(self, tick: int, t: float) -> list[Event]:
-        """Call after each move; `tick` and `t` are those before it."""
-        body, route = self._body, self._route
-        found: dict[str, str] = {}
+    def _overspeed(self) -> str | None:
+        body = self._body
         limit = body.type.max_speed
-        if body.speed > route.lowest_limit + OVERSPEED:
-            under = route.limits(body.position - body.type.length, body.position, limit)
-            limit = min([value for _, value in under], default=limit)
+        if body.speed > body.route.lowest_limit + OVERSPEED:
+            limit = body.route.limit_under(body.position, body.type.length, limit)
         if body.speed > limit + OVERSPEED:
-            found["overspeed"] = f"ran at {body.speed:.2f} m/s where the limit is {limit:.2f} m/s"
-        if body.position > route.length and not route.loop:
-            found["buffer_overrun"] = f"overran the buffer stop at {body.speed:.2f} m/s"
-        for promised, until in self._promised.items():
-            if until > tick and body.hardest_deceleration > promised + 1e-6:
-                cause = (
-                    ": its brake applied by itself, which safety assumes away" if body.spurious_brake else ""
-                )
-                found["broken_promise"] = (
-                    f"slowed at {body.hardest_deceleration:.2f} m/s² inside a promise of {promised:g} m/s²{cause}"
-                )
-        if body.charge <= (RECHARGED if "empty_battery" in self._ongoing else 0.0):
-            found["empty_battery"] = "has an empty battery"
-        if not found and not self._ongoing:
-            return []
-        begun, self._ongoing = [kind for kind in found if kind not in self._ongoing], set(found)
-        details = {"vehicle": body.name, "speed": body.speed}
-        return [Event(t, "monitor", kind, f"{body.name} {found[kind]}", dict(details)) for kind in begun]
+            return f"ran at {body.speed:.2f} m/s where the limit is {limit:.2f} m/s"
+        return None
+
+    def _overrun(self) -> str | None:
+        body = self._body
+        if body.position > body.route.length and not body.route.loop:
+            return f"overran the buffer stop at {body.speed:.2f} m/s"
+        return None
+
+    def _broken_promise(self, tick: int) -> str | None:
+        slowed = self._body.hardest_deceleration
+        for promise in self._promises:
+            if promise.until > tick and slowed > promise.deceleration + 1e-6:
+                text = f"slowed at {slowed:.2f} m/s² inside a promise of {promise.deceleration:g} m/s²"
+                spurious = self._body.spurious_brake
+                return f"{text}: its brake applied by itself, which safety assumes away" if spurious else text
+        return None
 
 
 class MasterMonitor:

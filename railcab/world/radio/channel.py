@@ -22,11 +22,34 @@ def hits(fault: RadioFault, sender: str, receiver: str) -> bool:
     return fault.sender in (None, sender) and fault.receiver in (None, receiver)
 
 
+class Mailbox:
+    """What is on its way to one node, by the tick at which it arrives."""
+
+    def __init__(self) -> None:
+        self._due: dict[int, list[Message]] = {}
+
+    def post(self, tick: int, message: Message) -> None:
+        waiting = self._due.get(tick)
+        if waiting is None:
+            self._due[tick] = [message]
+        else:
+            waiting.append(message)
+
+    def take(self, tick: int) -> list[Message]:
+        arrived = self._due.get(tick) if self._due else None
+        if arrived is None:
+            return []
+        del self._due[tick]
+        return arrived
+
+
 class Link:
     """One direction between two nodes."""
 
-    def __init__(self, scenario: Scenario, sender: str, receiver: str) -> None:
+    def __init__(self, scenario: Scenario, sender: str, receiver: str, mailbox: Mailbox) -> None:
+        self.mailbox = mailbox
         self._scenario = scenario
+        self._step: float = scenario.step
         self._ends = (sender, receiver)
         self._random = stream(scenario.seed, "radio", sender, receiver).random
         self._losing = False
@@ -45,10 +68,10 @@ class Link:
         loss, burst = newest("loss", radio.loss), newest("burst", 0.0)
         self._cut = len(degrading) < len(mine) or loss >= 1.0
         # Gilbert's model: the chance of a loss after a delivery, and after a loss.
-        self._loss = (loss, loss)
+        self._loss = self._loss_in_burst = loss
         if burst and 0.0 < loss < 1.0:
             recovery = min(1.0 / burst, (1.0 - loss) / loss)  # a high loss cannot come in short runs
-            self._loss = (recovery * loss / (1.0 - loss), 1.0 - recovery)
+            self._loss, self._loss_in_burst = (recovery * loss / (1.0 - loss), 1.0 - recovery)
         self._delay, self._jitter = newest("delay", radio.delay), newest("jitter", radio.jitter)
         self._duplicate, self._corrupt = newest("duplicate", 0.0), newest("corrupt", 0.0)
         self._replay = next((fault for fault in reversed(degrading) if fault.trace is not None), None)
@@ -57,9 +80,9 @@ class Link:
         """The ticks after which each copy of a message arrives: none if it is lost."""
         if self._cut:
             return ()
-        chance = self._loss[self._losing]
+        chance = self._loss_in_burst if self._losing else self._loss
         self._losing = chance > 0.0 and self._random() < chance
-        delay = self._delay if self._replay is None else _replayed(self._replay, tick * self._scenario.step)
+        delay = self._delay if self._replay is None else _replayed(self._replay, tick * self._step)
         # A corrupt frame fails its checksum, so to the receiver it is one more loss.
         if self._losing or delay is None or (self._corrupt and self._random() < self._corrupt):
             return ()
@@ -71,7 +94,7 @@ class Link:
     def _ticks(self, delay: float) -> int:
         if self._jitter:
             delay += self._jitter * self._random()
-        return delay_ticks(delay, self._scenario.step)
+        return delay_ticks(delay, self._step)
 
 
 def _replayed(fault: RadioDegrade, t: float) -> float | None:
@@ -85,39 +108,41 @@ def _replayed(fault: RadioDegrade, t: float) -> float | None:
 class Channel:
     def __init__(self, scenario: Scenario, nodes: Collection[str]) -> None:
         self._scenario = scenario
-        self._nodes = nodes
-        self._links: dict[tuple[str, str], Link] = {}
+        self._links: dict[str, dict[str, Link]] = {name: {} for name in nodes}  # by sender and receiver
         self._faults: Sequence[RadioFault] = ()
-        self._in_flight: dict[int, dict[str, list[Message]]] = {}
+        self.mailboxes = {name: Mailbox() for name in nodes}
         self.sent = self.delivered = self.lost = 0
 
     def set_faults(self, faults: Sequence[RadioFault]) -> None:
         self._faults = faults
-        for link in self._links.values():
-            link.tune(faults)
+        for links in self._links.values():
+            for link in links.values():
+                link.tune(faults)
 
     def link(self, sender: str, receiver: str) -> Link:
-        link = self._links.get((sender, receiver))
+        """The receiver need not be a node: the rear locomotives of a train are none."""
+        link = self._links[sender].get(receiver)
         if link is None:
-            link = self._links[sender, receiver] = Link(self._scenario, sender, receiver)
+            mailbox = self.mailboxes.get(receiver) or Mailbox()
+            link = self._links[sender][receiver] = Link(self._scenario, sender, receiver, mailbox)
             link.tune(self._faults)
         return link
 
     def send(self, tick: int, message: Message) -> None:
         for receiver in message.to:
-            if receiver not in self._nodes:
+            if receiver not in self.mailboxes:
                 continue
-            delays = self.link(message.sender, receiver).carry(tick)
+            link = self.link(message.sender, receiver)
+            delays = link.carry(tick)
             self.sent += len(delays) or 1
             self.lost += not delays
             for delay in delays:
-                self._in_flight.setdefault(tick + delay, {}).setdefault(receiver, []).append(message)
+                link.mailbox.post(tick + delay, message)
 
-    def deliver(self, tick: int, deaf: Collection[str]) -> dict[str, list[Message]]:
-        arrivals = self._in_flight.pop(tick, {})
-        for receiver, messages in arrivals.items():
-            if receiver in deaf:
-                self.lost += len(messages)
-            else:
-                self.delivered += len(messages)
-        return arrivals
+    def deliver(self, tick: int, mailbox: Mailbox, deaf: bool) -> list[Message]:
+        arrived = mailbox.take(tick)
+        if deaf:
+            self.lost += len(arrived)
+        else:
+            self.delivered += len(arrived)
+        return arrived

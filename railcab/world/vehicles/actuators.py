@@ -4,55 +4,72 @@ The command that answers tick k acts for one tick from k·step + delay. If none 
 watchdog acts in its place: no thrust, and the brake as hard as the promises that it holds allow.
 """
 
+import math
+from typing import Final
+
 from railcab_core.messages.plant import FULL_BRAKE, Command
 from railcab_core.messages.radio import Promise
 from railcab_core.messages.setup import Site
 
-COAST = Command(0.0, 0.0, 0.0, None)  # what is under way at tick 0
+COAST: Final = Command(thrust=0.0, current_limit=0.0, ceiling=0.0, stator=None)  # what is under way at tick 0
+
+
+class Spell:
+    """The part of a tick in which one command acts."""
+
+    def __init__(self, duration: float) -> None:
+        self.duration = duration
+        self.command = COAST
 
 
 class Actuators:
     def __init__(self, site: Site, delay: float) -> None:
-        self._step = site.step
-        self._whole, self._rest = site.split(delay)
-        self._waiting = dict.fromkeys(range(-self._whole, 0), COAST)
-        self._acting = COAST
+        self._whole, rest = site.split(delay)
+        self._waiting: list[Command | None] = [None, *[COAST] * self._whole]  # a ring, by the tick answered
+        self._spells = [Spell(rest), Spell(site.step - rest)] if rest else [Spell(site.step)]
         self._latest_tick = -1
         self.latest = COAST
         self.promises: tuple[Promise, ...] = ()
-        self.watchdog_active = False  # the watchdog has the brake
+        self.watchdog_active = False
 
     def accept(self, answered: int, now: int, command: Command) -> bool:
         """Queue the answer to tick `answered`, unless its time has passed."""
         if answered + self._whole < now or answered > now or answered <= self._latest_tick:
             return False
-        self._waiting[answered] = self.latest = command
+        self._waiting[answered % len(self._waiting)] = self.latest = command
         self._latest_tick = answered
-        if command.promises != self.promises:
+        offered = command.promises
+        if offered is not self.promises:
             # The watchdog lets go of a promise only when it has run out, or a better one covers it.
-            offered = command.promises
-            kept = [
-                old
-                for old in self.promises
-                if old.until > now
-                and not any(
-                    new.until >= old.until and new.deceleration <= old.deceleration for new in offered
-                )
-            ]
-            self.promises = (*kept, *offered)
+            kept = [old for old in self.promises if old.until > now and not _covered(old, offered)]
+            self.promises = (*kept, *offered) if kept else offered
         return True
 
-    def due(self, tick: int) -> tuple[tuple[float, Command], ...]:
-        """The commands that act during this tick, each with its duration."""
-        before = self._acting
-        command = self._waiting.pop(tick - self._whole, None)
+    def softest_promise(self, tick: int) -> float:
+        """Of those that bind during this tick; infinite if none does."""
+        softest = math.inf
+        for promise in self.promises:
+            if promise.until > tick:
+                softest = min(softest, promise.deceleration)
+        return softest
+
+    def due(self, tick: int) -> list[Spell]:
+        """The commands that act during this tick. Call once a tick."""
+        slot = (tick - self._whole) % len(self._waiting)
+        command, self._waiting[slot] = self._waiting[slot], None
         self.watchdog_active = command is None
         if command is None:
-            binding = [-promise.deceleration for promise in self.promises if promise.until > tick]
-            command = Command(0.0, 0.0, max(binding, default=FULL_BRAKE), None)
+            softest = self.softest_promise(tick)
+            ceiling = -softest if softest < math.inf else FULL_BRAKE
+            command = Command(thrust=0.0, current_limit=0.0, ceiling=ceiling, stator=None)
             if tick - self._latest_tick > self._whole:
                 self.latest = command
-        self._acting = command
-        if self._rest:
-            return (self._rest, before), (self._step - self._rest, command)
-        return ((self._step, command),)
+        self._spells[0].command = self._spells[-1].command
+        self._spells[-1].command = command
+        return self._spells
+
+
+def _covered(promise: Promise, others: tuple[Promise, ...]) -> bool:
+    return any(
+        other.until >= promise.until and other.deceleration <= promise.deceleration for other in others
+    )

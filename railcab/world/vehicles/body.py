@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from railcab.world.stator import Stator
+from railcab.world.stator import Stator, Supply
 from railcab.world.trace import Row
 from railcab.world.vehicles.actuators import Actuators
 from railcab.world.vehicles.energy import EnergyAccount
@@ -37,7 +37,8 @@ class Body:
         self.ahead: Body | None = None
         self.gap: float | None = None  # to that vehicle
         self._lap = 0.0
-        self.feed: Feed | None = None
+        self.feed: Feed | None = None  # of the stator under it
+        self.supply: Supply | None = None  # the same, with its losses
         self.ranging = True  # it has range sensors
         self.drive_fault = False
         self.spurious_brake = False

@@ -5,6 +5,8 @@
 Forces are constant while one command acts, and the motion under them is exact. A cab never reverses.
 """
 
+import math
+
 from railcab.world.stator import Stator
 from railcab.world.trace import Row
 from railcab.world.vehicles.body import Body
@@ -14,21 +16,23 @@ from railcab_core.messages.setup import Site
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 from railcab_core.vehicles.motor import SYNCHRONISM_TOLERANCE, WAVELENGTH, thrust_constant
-from railcab_core.vehicles.sheet import GRAVITY
+from railcab_core.vehicles.stock import GRAVITY
 
 
 class CabBody(Body):
     def __init__(self, start: Placement, charge: float, site: Site, route: Route) -> None:
         super().__init__(start, site, route)
         self.charge = self._start_charge = charge
+        self._motor = start.type.motor
         self._constant = thrust_constant(start.type)
 
     def advance(self, tick: int, t: float, stator: Stator) -> Row:
         cab, step = self.type, self._step
         position, speed, charge = self.position, self.speed, self.charge
-        commands = self.actuators.due(tick)
+        spells = self.actuators.due(tick)
         latest = self.actuators.latest
-        self.feed, coverage = stator.under(self.route, position + speed * step / 2, cab.length)
+        self.supply, coverage = stator.under(self.route, position + speed * step / 2, cab.length)
+        self.feed = None if self.supply is None else self.supply.feed
         current = frequency = 0.0
         if self.feed is not None and coverage > 0.0:
             current, frequency = self.feed.setting.current, self.feed.setting.frequency
@@ -38,11 +42,12 @@ class CabBody(Body):
         slip = WAVELENGTH * frequency - speed
         mean_current = mean_brake = mean_copper = 0.0
         self._begin_tick()
-        for duration, command in commands:
+        for spell in spells:
+            duration, command = spell.duration, spell.command
             secondary = 0.0
             if belief is not None and belief.current > 1e-6:
                 secondary = self._secondary_current(command, belief.current, pull, slip)
-            copper = cab.secondary_resistance * secondary * secondary
+            copper = self._motor.secondary_resistance * secondary * secondary
             brake, distance = self._move(duration, pull * secondary, command.ceiling)
             supplied = pull * secondary * WAVELENGTH * frequency * duration
             self.account.supply += supplied
@@ -54,29 +59,29 @@ class CabBody(Body):
             mean_copper += copper * share
         self.acceleration = (self.speed - speed) / step
         thrust = min(cab.max_thrust, max(-cab.max_thrust, pull * mean_current))  # against rounding only
-        promised = [promise.deceleration for promise in self.actuators.promises if promise.until > tick]
+        promised = self.actuators.softest_promise(tick)
         return Row(
-            t,
-            self.name,
-            position,
-            speed,
-            self.acceleration,
-            self.gap,
-            latest.gap_source,
-            thrust,
-            mean_brake,
-            charge,
-            thrust * slip - mean_copper,
-            current,
-            frequency,
-            mean_current,
-            0.0 if belief is None else belief.frequency - speed / WAVELENGTH,
-            latest.role,
-            self.feed is not None and self.feed.master == self.name,
-            latest.safe_gap,
-            min(promised) if promised else None,
-            latest.supervised or self.actuators.watchdog_active,
-            latest.reference_speed,
+            t=t,
+            vehicle=self.name,
+            position=position,
+            speed=speed,
+            acceleration=self.acceleration,
+            gap=self.gap,
+            gap_source=latest.gap_source,
+            thrust=thrust,
+            brake_force=mean_brake,
+            charge=charge,
+            transfer_power=thrust * slip - mean_copper,
+            stator_current=current,
+            stator_frequency=frequency,
+            secondary_current=mean_current,
+            secondary_frequency=0.0 if belief is None else belief.frequency - speed / WAVELENGTH,
+            role=latest.role,
+            master=self.feed is not None and self.feed.master == self.name,
+            safe_gap=latest.safe_gap,
+            promise=promised if promised < math.inf else None,
+            supervised=latest.supervised or self.actuators.watchdog_active,
+            reference_speed=latest.reference_speed,
         )
 
     def _secondary_current(
@@ -84,18 +89,18 @@ class CabBody(Body):
     ) -> float:
         """What the inverter drives: the current that would give the thrust, cut back to its limits."""
         cab = self.type
-        limit = min(command.current_limit, cab.max_secondary_current)
+        limit = min(command.current_limit, self._motor.max_secondary_current)
         if pull * limit > cab.max_thrust:
             limit = cab.max_thrust / pull
         secondary = min(limit, max(-limit, command.thrust / (self._constant * believed_current)))
         induced = pull * secondary * slip
-        power = induced - cab.secondary_resistance * secondary * secondary
-        if power > cab.max_transfer_power:
-            return secondary * cab.max_transfer_power / induced
+        power = induced - self._motor.secondary_resistance * secondary * secondary
+        if power > self._motor.max_transfer_power:
+            return secondary * self._motor.max_transfer_power / induced
         if power < 0.0 and self.charge <= 0.0:
             return 0.0
-        if power < -cab.max_transfer_power:
-            return secondary * cab.max_transfer_power / -power * (1.0 - 1e-12)
+        if power < -self._motor.max_transfer_power:
+            return secondary * self._motor.max_transfer_power / -power * (1.0 - 1e-12)
         return secondary
 
     def _move(self, duration: float, thrust: float, ceiling: float) -> tuple[float, float]:
@@ -115,8 +120,8 @@ class CabBody(Body):
 
     def _store(self, transferred: float, duration: float) -> None:
         """A full battery dumps the surplus, and an empty one sheds the auxiliary load."""
-        capacity = self.type.battery_capacity
-        auxiliary = self.type.auxiliary_power * duration
+        capacity = self._motor.battery_capacity
+        auxiliary = self._motor.auxiliary_power * duration
         stored = self.charge * capacity + transferred - auxiliary
         self.account.auxiliary += auxiliary + min(stored, 0.0)
         self.account.dumped += max(stored - capacity, 0.0)
@@ -129,7 +134,7 @@ class CabBody(Body):
         )
         account.potential = cab.mass * GRAVITY * rise
         account.kinetic = cab.mass * (self.speed**2 - self.start.speed**2) / 2
-        account.battery = (self.charge - self._start_charge) * cab.battery_capacity
+        account.battery = (self.charge - self._start_charge) * self._motor.battery_capacity
         return account
 
     def figures(self) -> dict[str, float]:

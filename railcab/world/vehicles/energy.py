@@ -25,6 +25,10 @@ class EnergyAccount:
         """Drawn from the track and the battery together."""
         return self.supply - self.battery
 
+    def book_stator_loss(self, joules: float) -> None:
+        self.supply += joules
+        self.stator_loss += joules
+
 
 def balance(accounts: Sequence[EnergyAccount]) -> dict[str, float]:
     """The fleet's terms in MJ, and what is unaccounted for as a share of all energy that changed hands."""

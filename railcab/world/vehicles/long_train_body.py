@@ -22,7 +22,6 @@ from railcab_core.messages.setup import Site
 from railcab_core.track.integral import TrackIntegral
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
-from railcab_core.vehicles.trains import TrainType
 
 SUB_STEP = 0.1  # s, at most
 LOAD_STEPS = 5  # sub-steps for which resistance and gradient are held at their values halfway
@@ -30,16 +29,15 @@ REAR_TIMEOUT = 3.0  # s of silence after which the rear locomotives fall to idle
 
 
 class LongTrainBody(Body):
-    def __init__(
-        self, start: Placement, train: TrainType, wind: float, site: Site, route: Route, measured: bool
-    ) -> None:
+    def __init__(self, start: Placement, wind: float, site: Site, route: Route, measured: bool) -> None:
         """With `measured`, every car's speed and coupler has a sensor."""
         super().__init__(start, site, route)
+        train = start.type.wheels
         assert train.consist is not None
         self.ranging = False
         self.stock, self.consist, self.wind = train.stock, train.consist, wind
         self.chain = Chain(self.consist, start.speed)
-        self.traction = Traction(self.consist, train.brake_deceleration)
+        self.traction = Traction(self.consist, start.type.brake_deceleration)
         self.history = CouplerHistory(self.traction.locomotive.tolist())
         self.cut_off = False
         cars = self.consist.cars
@@ -114,7 +112,8 @@ class LongTrainBody(Body):
         low, high = np.zeros((2, 2, len(self._lengths)))
         efforts: list[Floats] = []
         thrust = brake = 0.0
-        for duration, command in self.actuators.due(tick):
+        for spell in self.actuators.due(tick):
+            duration, command = spell.duration, spell.command
             most = self._aim(command, duration, t)
             ceiling = -math.inf if self.spurious_brake else command.ceiling
             count = max(1, math.ceil(duration / SUB_STEP - 1e-9))

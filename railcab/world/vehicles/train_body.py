@@ -13,16 +13,17 @@ from railcab_core.messages.plant import Command, Readings
 from railcab_core.messages.setup import Site
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
-from railcab_core.vehicles.trains import TrainType
 
 
 class TrainBody(Body):
-    def __init__(self, start: Placement, train: TrainType, wind: float, site: Site, route: Route) -> None:
+    def __init__(self, start: Placement, wind: float, site: Site, route: Route) -> None:
         super().__init__(start, site, route)
         self.ranging = False
-        self.stock = train.stock
+        self.stock = start.type.wheels.stock
         self.wind = wind
-        self._span = 0.01 if train.stock.gradient_at_head else train.length  # over which the gradient acts
+        self._span = (
+            0.01 if self.stock.gradient_at_head else start.type.length
+        )  # over which the gradient acts
         self._effort = 0.0  # J, of traction and braking alike
         self._log = TrainRecord(self, site.step)
 
@@ -30,7 +31,8 @@ class TrainBody(Body):
         position, speed, step = self.position, self.speed, self._step
         mean_thrust = mean_brake = 0.0
         self._begin_tick()
-        for duration, command in self.actuators.due(tick):
+        for spell in self.actuators.due(tick):
+            duration, command = spell.duration, spell.command
             thrust, brake = self._move(duration, command)
             mean_thrust += thrust * duration / step
             mean_brake += brake * duration / step

@@ -10,9 +10,8 @@ import pytest
 from control_room.planning import PlanError, Trip, plan, steady_plan, trade_off
 from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab_core.track.layout import Segment, Track
-from railcab_core.vehicles.sheet import CAB_TYPES
+from railcab_core.vehicles.cabs import CAB_TYPES, cab_stock
 from railcab_core.vehicles.stock import Stock
-from railcab_core.vehicles.trains import cab_stock
 
 IDEAL = Stock(mass=1e5, max_speed=30.0, max_thrust=5e4, pneumatic_brake=1e5)  # 0.5 m/s² up, 1 m/s² down
 TRAIN = replace(

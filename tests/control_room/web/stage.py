@@ -5,7 +5,7 @@ import json
 import threading
 import time
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from urllib.parse import urlsplit
 
 from railcab.bus import live
@@ -47,7 +47,7 @@ class Stage:
         vehicles = [{"id": name, "position": 450 - 7 * place} for place, name in enumerate(names)]
         run = scenario(vehicles=vehicles)
         self.host = Host(commission(run, survey(run))["control_room"])
-        rows = [row._asdict() for row in list(ticks(10, names))[-1]]
+        rows = [asdict(row) for row in list(ticks(10, names))[-1]]
         self.truth = live.Truth(session, "staged", 0, 0.0, None, 0, 0, rows, [9, 10], [40], [], [], [])
 
     def show(self, run, rows, sections):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from railcab.bus.live import FaultInForce, LogLine
 from railcab_core.track.network import BRANCH_SECTIONS
@@ -106,7 +106,7 @@ def test_vehicles_and_live_sections_are_on_their_own_lines(page, stage):
     ]
     run = scenario(name="net", track={"segments": [{"length": 600}], "branches": [ramp]}, vehicles=vehicles)
     rows = [
-        ROW._replace(vehicle=v["id"], position=v["position"], gap=gap)._asdict()
+        asdict(replace(ROW, vehicle=v["id"], position=v["position"], gap=gap))
         for v, gap in zip(vehicles, (None, None, 36.6), strict=True)
     ]
     stage.show(run, rows, [BRANCH_SECTIONS + section for section in (15, 16, 17)])

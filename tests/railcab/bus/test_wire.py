@@ -66,7 +66,14 @@ def test_nan_in_an_optional_field_does_not_turn_into_null():
 
 @pytest.mark.parametrize("payload", [b"", b"\xff", b"null", b"[]", b"{}", b"[" * 9999, b'{"kind": "x"}'])
 def test_junk_is_malformed(payload):
-    for form in (wire.SETUP, wire.INPUTS, wire.ANSWER, wire.MESSAGE, wire.NODE_STATUS, wire.WORLD_STATUS):
+    for form in (
+        wire.SETUP_PAYLOAD,
+        wire.INPUTS,
+        wire.ANSWER,
+        wire.MESSAGE,
+        wire.NODE_STATUS,
+        wire.WORLD_STATUS,
+    ):
         with pytest.raises(wire.MalformedError):
             form.decode(payload)
 

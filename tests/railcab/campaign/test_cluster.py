@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 import railcab
-from railcab.campaign import build, cluster, run_campaign
+from railcab.campaign import cluster, run_campaign
+from railcab.runners import build
 from tests.railcab.campaign.test_resume import wait_until
 from tests.railcab.campaign.tiny import QUICK, RAM, SWEEP
 
@@ -123,7 +124,7 @@ def test_the_hash_ignores_line_endings_and_compiled_modules():
     module = copy_of_the_source("copy") / "railcab_core/track/route.py"
     module.write_bytes(module.read_bytes().replace(b"\n", b"\r\n"))
     module.with_suffix(".cpython-39-other.so").write_bytes(b"compiled")
-    code = "import sys; from railcab.campaign.build import source_hash; sys.stderr.write(source_hash())"
+    code = "import sys; from railcab.runners.build import source_hash; sys.stderr.write(source_hash())"
     with process("-c", code, source="copy") as other:
         assert other.communicate(timeout=120)[1] == build.source_hash()
 

@@ -109,7 +109,7 @@ def test_no_such_scenario(cli, name, advice):
     [
         (b"", "found nothing"),
         (b"- 1\n", "found a list"),
-        (b"PK\x03\x04", "plain text"),
+        (b"PK\x03\x04", "ZIP archive"),
         (b"a: 1\n---\nb: 2\n", "second document"),
         (b"a: &a [*a]\n", "no complete &a"),
         (b"[" * 5000, "nested deeper"),

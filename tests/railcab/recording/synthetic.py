@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from railcab.recording import Recorder
+from railcab.recording.columns import Block
 from railcab.recording.outcome import Outcome
+from railcab.recording.packing import RowPacker
 from railcab.scenario import load_scenario
 from railcab.world.trace import Row, Totals
 
@@ -36,6 +38,12 @@ ROW = Row(
 )
 
 
+def to_batch(rows):
+    packer = RowPacker()
+    packer.add(rows)
+    return Block.packed(packer).to_batch()
+
+
 def scenario(**keys):
     vehicles = [{"id": "a", "position": 60}, {"id": "b", "position": 20}]
     with tempfile.TemporaryDirectory() as folder:
@@ -55,12 +63,17 @@ def ticks(count, names=("a", "b")):
     for tick in range(count):
         t = tick * STEP
         gap = 0.1 + 40 * (1 - tick / count) ** 8
-        leader = ROW._replace(t=t, vehicle=names[0], position=60 + 8 * t)
-        follower = leader._replace(
-            gap=gap, gap_source="radio" if gap > 5 else "ultrasonic", role="rear", master=False, safe_gap=0.08
+        leader = replace(ROW, t=t, vehicle=names[0], position=60 + 8 * t)
+        follower = replace(
+            leader,
+            gap=gap,
+            gap_source="radio" if gap > 5 else "ultrasonic",
+            role="rear",
+            master=False,
+            safe_gap=0.08,
         )
         yield [leader] + [
-            follower._replace(vehicle=name, position=leader.position - place * (gap + 3.4))
+            replace(follower, vehicle=name, position=leader.position - place * (gap + 3.4))
             for place, name in enumerate(names[1:], 1)
         ]
 

@@ -1,5 +1,6 @@
 import hashlib
 import struct
+from dataclasses import astuple, replace
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -8,16 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railcab.recording import load_run
-from railcab.recording.columns import to_batch
+from railcab.recording.columns import Block
 from railcab.recording.digest import Digest
-from railcab.world.trace import Row
-from tests.railcab.recording.synthetic import ROW, record, ticks
+from railcab.world.trace import COLUMNS
+from tests.railcab.recording.synthetic import ROW, record, ticks, to_batch
 
 
 def as_documented(rows):
     """The digest as docs/results.md defines it, without Arrow or NumPy."""
-    digest = hashlib.sha256("".join(name + "\n" for name in Row._fields).encode())
-    for cell in (cell for row in rows for cell in row):
+    digest = hashlib.sha256("".join(name + "\n" for name in COLUMNS).encode())
+    for cell in (cell for row in rows for cell in astuple(row)):
         if cell is None or cell != cell:
             digest.update(b"\xff" * 8)
         elif isinstance(cell, str):
@@ -28,9 +29,9 @@ def as_documented(rows):
 
 
 def digest_of(*batches):
-    digest = Digest(Row._fields)
+    digest = Digest(COLUMNS)
     for batch in batches:
-        digest.update(batch)
+        digest.update(Block.of(batch))
     return digest.hex()
 
 
@@ -42,7 +43,7 @@ any_row = st.fixed_dictionaries(
         "gap_source": st.sampled_from([None, "radio", "radar"]),
         "master": st.booleans(),
     }
-).map(lambda cells: ROW._replace(**cells))
+).map(lambda cells: replace(ROW, **cells))
 
 
 @settings(derandomize=True, deadline=None, max_examples=50)
@@ -55,11 +56,11 @@ def test_the_digest_follows_its_definition_however_rows_are_batched(rows, data):
 
 
 def test_spelling_does_not_count():
-    spelt_otherwise = ROW._replace(speed=8, acceleration=-0.0)
+    spelt_otherwise = replace(ROW, speed=8, acceleration=-0.0)
     assert digest_of(to_batch([spelt_otherwise])) == digest_of(to_batch([ROW]))
 
 
-@pytest.mark.parametrize("column", Row._fields)
+@pytest.mark.parametrize("column", COLUMNS)
 def test_every_column_counts(column):
     value = getattr(ROW, column)
     if isinstance(value, str) or column in ("gap_source", "line"):
@@ -68,7 +69,7 @@ def test_every_column_counts(column):
         other = not value
     else:
         other = 0.0 if value is None else value + 1e-12
-    assert digest_of(to_batch([ROW._replace(**{column: other})])) != digest_of(to_batch([ROW]))
+    assert digest_of(to_batch([replace(ROW, **{column: other})])) != digest_of(to_batch([ROW]))
 
 
 def test_the_digest_survives_rewriting_the_file_but_not_changing_it(tmp_path):

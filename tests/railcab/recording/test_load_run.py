@@ -7,7 +7,7 @@ import pytest
 from railcab.reading.errors import InputError
 from railcab.recording import load_run
 from railcab.report import write_report
-from railcab.world.trace import Event, Row
+from railcab.world.trace import COLUMNS, Event
 from tests.railcab.recording.synthetic import record, ticks
 
 
@@ -69,5 +69,5 @@ def test_a_stored_folder_of_format_1_still_loads_and_reports(tmp_path):
 def test_the_manual_names_every_column_and_key(folder):
     manual = (Path(__file__).parents[3] / "docs" / "results.md").read_text()
     result = load_run(folder)
-    names = [*Row._fields, *result.summary, *result.events[0]]
+    names = [*COLUMNS, *result.summary, *result.events[0]]
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -1,6 +1,7 @@
 """The measures against closed forms, on made-up traces."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from railcab.recording import following, measures
 from railcab.recording.measures import JERK_WINDOW, Measures
 from railcab.recording.summary import plain
 from tests.railcab.recording.synthetic import ROW, record, scenario, ticks
-from tests.simulation import column, form, line, simulate
+from tests.simulation import cab, column, form, line, simulate
 
 LENGTH, SPEED, GAP, OMEGA = 3.4, 8.0, 2.0, 2 * math.pi * 0.2
 
@@ -31,9 +32,9 @@ def measure(position, speed, step, ahead=None, change=lambda row: row, totals=No
     for tick, (x, v) in enumerate(zip(position.T.tolist(), speed.T.tolist(), strict=True)):
         rows, t = [], round(tick * step, 9)
         for i, name in enumerate(names):
-            row = ROW._replace(t=t, vehicle=name, position=x[i], speed=v[i])
+            row = replace(ROW, t=t, vehicle=name, position=x[i], speed=v[i])
             if (j := ahead(i, t)) is not None:
-                row = row._replace(gap=x[j] - LENGTH - x[i], role="rear")
+                row = replace(row, gap=x[j] - LENGTH - x[i], role="rear")
             rows.append(change(row))
         meter.add(rows)
     return plain(meter.figures(totals or {name: {} for name in names}))
@@ -89,7 +90,7 @@ def test_the_predecessor_is_found_on_its_own_line_and_may_change():
         line = "branch" if row.vehicle == "b" and row.t >= 26 else "main"
         # Each has come by a way of its own, so positions say nothing of the order.
         start = {"a": 0, "b": 700, "c": 300}[row.vehicle]
-        return row._replace(line=line, line_position=row.position, position=row.position + start)
+        return replace(row, line=line, line_position=row.position, position=row.position + start)
 
     def ahead(i, t):
         return (None, 0, 1)[i] if t < 26 else (None, None, 0)[i]
@@ -101,7 +102,7 @@ def test_the_predecessor_is_found_on_its_own_line_and_may_change():
 
 def test_a_convoy_may_straddle_the_origin_of_a_loop():
     def lap_ahead(row):
-        return row._replace(position=row.position + 460 * (row.vehicle == "b"))
+        return replace(row, position=row.position + 460 * (row.vehicle == "b"))
 
     _, vehicles = measure(*string(np.arange(0, 25, 0.1), 0.8, count=2), 0.1, change=lap_ahead)
     assert vehicles["b"]["gain"] == pytest.approx(0.8, rel=0.01)
@@ -126,7 +127,7 @@ def test_an_override_that_flickers_is_one_intervention(step):
     spells = [(0, 1), (3, 3.2), (3.5, 3.8), (4.3, 4.4), (8, 8.4)]
 
     def override(row):
-        return row._replace(supervised=row.vehicle == "b" and any(a <= row.t < b for a, b in spells))
+        return replace(row, supervised=row.vehicle == "b" and any(a <= row.t < b for a, b in spells))
 
     fleet, vehicles = measure(*string(np.arange(0, 10, step), 1, count=2), step, change=override)
     assert (fleet["interventions"], vehicles["a"]["interventions"]) == (3, 0)
@@ -144,7 +145,7 @@ def test_the_size_of_a_block_changes_nothing(monkeypatch):
     trace = string(np.arange(0, 15, 0.1), 1.1)
 
     def override(row):
-        return row._replace(supervised=row.t % 3 < 1)
+        return replace(row, supervised=row.t % 3 < 1)
 
     whole, _ = measure(*trace, 0.1, change=override)
     monkeypatch.setattr(measures, "BLOCK_ROWS", 28)
@@ -188,7 +189,7 @@ def test_braking_has_a_gain_unless_it_ends_in_an_emergency_stop(emergency):
     speed = np.array([np.interp(t - late, [30, 46], [SPEED, 0]) for late in (0, 0.1)])
 
     def cut_the_motor(row):
-        return row._replace(thrust=0.0) if emergency and row.t > 42 else row
+        return replace(row, thrust=0.0) if emergency and row.t > 42 else row
 
     fleet, _ = measure(*drive(speed), 0.1, change=cut_the_motor)
     assert fleet["gain"] == (None if emergency else pytest.approx(1, rel=0.01))
@@ -207,7 +208,7 @@ def test_braking_has_a_gain_unless_it_ends_in_an_emergency_stop(emergency):
 )
 def test_without_steady_running_there_is_no_figure(speeds, seconds, role):
     speed = np.outer(speeds, np.ones(10 * seconds))
-    fleet, vehicles = measure(*drive(speed, gap=500), 0.1, change=lambda row: row._replace(role=role))
+    fleet, vehicles = measure(*drive(speed, gap=500), 0.1, change=lambda row: replace(row, role=role))
     assert (
         {fleet[key] for key in (*GAINS, "headway", "capacity_per_hour")}
         == {vehicles["b"]["headway"]}
@@ -220,7 +221,7 @@ def test_each_follower_counts_once_with_the_length_ahead_of_it():
 
     def long_b(row):
         role = "none" if row.vehicle == "c" and row.t < 70 else row.role
-        return row._replace(role=role, position=row.position - (30 - LENGTH) * (row.vehicle == "c"))
+        return replace(row, role=role, position=row.position - (30 - LENGTH) * (row.vehicle == "c"))
 
     fleet, vehicles = measure(*drive(np.full((3, 1000), SPEED)), 0.1, change=long_b, lengths={"b": 30})
     headways = [(GAP + LENGTH) / SPEED, (GAP + 30) / SPEED]
@@ -283,3 +284,24 @@ def test_closing_the_place_of_a_cab_that_turned_off_is_no_disturbance():
     fleet = simulate(vehicles, 55, form(vehicles), track=track, step=0.1).summary["measures"]
     assert [fleet[key] for key in GAINS] == [None] * 4
     assert fleet["headway"] == pytest.approx((0.5 + LENGTH) / 6, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        pytest.param([cab("x", 190, 4), cab("b", 181.6, 4)], id="behind a stranger"),
+        pytest.param([cab("b", 160, 4, type={"name": "railcab", "max_speed": 4})], id="unable to close up"),
+    ],
+)
+def test_a_convoy_that_never_formed_has_no_capacity(others):
+    vehicles = [cab("a", 200, 4), *others]
+    result = simulate(vehicles, 30, form([vehicles[0], vehicles[-1]]), step=0.1)
+    assert result.trace.role.iloc[-1] == "rear"
+    assert result.summary["measures"]["capacity_per_hour"] is None
+
+
+def test_trains_that_follow_one_another_steadily_have_a_headway_and_no_gain():
+    trains = [cab(name, x, 10, type="diesel") for name, x in (("a", 2000), ("b", 500))]
+    fleet = simulate(trains, 120, track=line(9000), step=0.5).summary["measures"]
+    assert fleet["headway"] == pytest.approx(150, rel=0.03)
+    assert [fleet[key] for key in GAINS] == [None] * 4

@@ -16,7 +16,7 @@ from railcab.reading.errors import InputError
 from railcab.recording import Recorder, fresh_folder, load_run, trace_file
 from railcab.recording import recorder as recorder_module
 from railcab.scenario import load_scenario
-from railcab.world.trace import Event, Row
+from railcab.world.trace import COLUMNS, Event
 from tests.railcab.recording.synthetic import WHOLE, record, scenario, ticks
 
 EVENT = Event(1.5, "scenario", "radio_loss", "Funkloch\nsüd\u2028", {"until": None, "between": ["a", "b"]})
@@ -30,7 +30,7 @@ def small_batches(monkeypatch):
 
 def test_a_folder_holds_what_was_recorded(tmp_path, small_batches):
     result = record(tmp_path, ticks(101, ("a", "größe")), [EVENT])
-    rows = [row._asdict() for tick in ticks(101, ("a", "größe")) for row in tick]
+    rows = [asdict(row) for tick in ticks(101, ("a", "größe")) for row in tick]
     assert pq.ParquetFile(tmp_path / "trace.parquet").num_row_groups > 1
     assert pq.read_table(tmp_path / "trace.parquet").to_pylist() == rows
     assert result.events == [asdict(EVENT)]
@@ -42,7 +42,7 @@ def test_a_folder_holds_what_was_recorded(tmp_path, small_batches):
 def test_a_run_in_memory_equals_one_on_disk(tmp_path, small_batches, count):
     on_disk, in_memory = record(tmp_path, ticks(count), [EVENT]), record(None, ticks(count), [EVENT])
     pd.testing.assert_frame_equal(in_memory.trace, on_disk.trace)
-    assert list(in_memory.trace.columns) == list(Row._fields)
+    assert list(in_memory.trace.columns) == list(COLUMNS)
     assert (in_memory.summary, in_memory.events) == (on_disk.summary, on_disk.events)
     assert in_memory.folder is None
 

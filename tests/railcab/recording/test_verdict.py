@@ -1,8 +1,8 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
+from railcab import load_scenario
 from railcab.recording.summary import summarise
 from railcab.scenario.model import Expect
 from tests.railcab.recording.synthetic import WHOLE, record, totals
@@ -39,7 +39,7 @@ def test_a_run_is_judged_by_its_expectations(expect, found, reason):
 @pytest.mark.parametrize(("count", "verdict"), [(1, "pass"), (2, "pass"), (3, "fail")])
 def test_violations_are_allowed_up_to_the_expectation_of_the_same_name(count, verdict):
     expect = Expect(overspeed=2)
-    scenario = SimpleNamespace(vehicles=[], step=0.05, name="x", seed=1, duration=10.0, expect=expect)
+    scenario = load_scenario("convoy").model_copy(update={"expect": expect, "vehicles": [], "events": []})
     summary = summarise(scenario, totals(violations={"overspeed": count}), WHOLE, "inproc", "")
     assert summary["verdict"] == verdict
 

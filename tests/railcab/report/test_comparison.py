@@ -79,7 +79,7 @@ def test_vehicles_are_matched_by_id():
 
 def test_a_run_with_junctions_shows_places_on_lines_and_its_measures(tmp_path):
     rows = [
-        [a._replace(line="main", line_position=5.0), b._replace(line="spur", line_position=1.0)]
+        [replace(a, line="main", line_position=5.0), replace(b, line="spur", line_position=1.0)]
         for a, b in ticks(30)
     ]
     record(tmp_path, rows)

@@ -1,13 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from railcab.recording.columns import to_batch
 from railcab.report.charts import house_style
 from railcab.report.overview import SLICES, Overview
 from railcab.report.plotter import Plotter
 from railcab.report.timeline import Timeline
-from tests.railcab.recording.synthetic import ROW
+from tests.railcab.recording.synthetic import ROW, to_batch
 
 
 def overview_of(rows, end, size=1000):
@@ -18,7 +19,7 @@ def overview_of(rows, end, size=1000):
 @given(st.integers(0, 2**32), st.integers(1, 4000), st.integers(50, 3000))
 def test_a_line_is_true_samples_in_order_with_every_slices_extremes(seed, count, size):
     speeds = np.random.default_rng(seed).normal(size=count)
-    rows = [ROW._replace(t=t, speed=speed) for t, speed in enumerate(speeds)]
+    rows = [replace(ROW, t=t, speed=speed) for t, speed in enumerate(speeds)]
     overview = overview_of(rows, count, size)
     t, values = overview.numbers["speed"].line(0, overview.slices)
     assert (np.diff(t) >= 0).all()
@@ -28,15 +29,15 @@ def test_a_line_is_true_samples_in_order_with_every_slices_extremes(seed, count,
 
 
 def test_a_line_breaks_where_a_value_is_missing_and_a_vehicle_may_appear_late():
-    rows = [ROW._replace(t=t, gap=None if t == 1 else 5.0) for t in range(3)]
-    overview = overview_of([*rows, ROW._replace(t=2, vehicle="b", gap=0.5)], 3, size=1)
+    rows = [replace(ROW, t=t, gap=None if t == 1 else 5.0) for t in range(3)]
+    overview = overview_of([*rows, replace(ROW, t=2, vehicle="b", gap=0.5)], 3, size=1)
     gap = overview.numbers["gap"]
     np.testing.assert_equal(gap.line(0, overview.slices)[1], [5, 5, np.nan, np.nan, 5, 5])
     assert gap.lowest() == (1, 2.0, 0.5)
 
 
 def test_a_state_of_one_tick_is_drawn_where_it_happened():
-    rows = [ROW._replace(t=t, gap_source="radar" if t == 3003 else "radio") for t in range(5000)]
+    rows = [replace(ROW, t=t, gap_source="radar" if t == 3003 else "radio") for t in range(5000)]
     plotter = Plotter(overview_of(rows, 5000), Timeline([], 5000))
     with house_style():
         _, (axes,) = plotter.figure([1.0], [])

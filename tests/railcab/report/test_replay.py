@@ -1,13 +1,13 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
-from railcab.recording.columns import to_batch
 from railcab.report import write_report
 from railcab.report.replay import MAX_FRAMES, MAX_SAMPLES, Frames, make_replay
 from tests.control_room.web.browser import centre, chromium, expect, pixels, tab
-from tests.railcab.recording.synthetic import ROW, record, ticks
+from tests.railcab.recording.synthetic import ROW, record, ticks, to_batch
 
 NAME = "</script><img src=x>"
 
@@ -80,7 +80,7 @@ def test_without_script_a_still_picture_stands_in(browser, report):
 @pytest.mark.parametrize(("fleet", "count"), [(1, 20_000), (64, 1000), (5000, 12)])
 def test_frames_are_few_and_whole_and_span_the_run(tmp_path, fleet, count):
     rows = [
-        ROW._replace(t=float(t), vehicle=f"c{n}", position=t + n) for t in range(count) for n in range(fleet)
+        replace(ROW, t=float(t), vehicle=f"c{n}", position=t + n) for t in range(count) for n in range(fleet)
     ]
     frames = Frames(count, fleet)
     for start in range(0, len(rows), 3001):  # batches end within ticks

@@ -12,7 +12,7 @@ import pytest
 
 from railcab.report import write_report
 from railcab.report.comparison import Comparison, read_run
-from railcab.world.trace import Event, Row
+from railcab.world.trace import COLUMNS, Event
 from tests.railcab.recording.synthetic import ROW, WHOLE, record, ticks
 
 
@@ -128,7 +128,7 @@ def test_a_lone_cab_for_one_tick_has_no_gap_figure(tmp_path):
 
 
 def test_the_loop_leaders_gap_is_left_out_and_an_overlap_is_shown(tmp_path):
-    rows = [[a._replace(gap=400.0), b._replace(gap=b.gap - 0.4)] for a, b in ticks(100)]
+    rows = [[replace(a, gap=400.0), replace(b, gap=b.gap - 0.4)] for a, b in ticks(100)]
     record(tmp_path, rows, [Event(3.0, "monitor", "collision", "b ran into a.")])
     page = Page(tmp_path)
     assert "a" not in page.figures["gap"]
@@ -150,7 +150,7 @@ def test_a_long_log_is_cut_but_keeps_its_collision(tmp_path):
 def test_a_day_of_noise_stays_under_10_mb_and_keeps_its_extreme(tmp_path, fleet):
     """Noise fills every slice of every figure, so a longer run of this fleet gives no larger a report."""
     random = np.random.default_rng(1)
-    numeric = [name for name in Row._fields[2:] if not isinstance(getattr(ROW, name), str | bool)]
+    numeric = [name for name in COLUMNS[2:] if not isinstance(getattr(ROW, name), str | bool)]
     numeric = [name for name in numeric if name not in ("gap_source", "line")]
 
     def noise(tick, cab):
@@ -158,7 +158,7 @@ def test_a_day_of_noise_stays_under_10_mb_and_keeps_its_extreme(tmp_path, fleet)
         if (tick, cab) == (777, 5):
             cells["gap"] = 0.0123
         source = ("radio", "radar", "infrared", "ultrasonic")[random.integers(4)]
-        return ROW._replace(t=tick * 86.4, vehicle=f"c{cab}", gap_source=source, **cells)
+        return replace(ROW, t=tick * 86.4, vehicle=f"c{cab}", gap_source=source, **cells)
 
     record(tmp_path, ([noise(tick, cab) for cab in range(fleet)] for tick in range(1000)))
     page = Page(tmp_path)

@@ -18,7 +18,7 @@ class Wire:
     def __init__(self):
         self.client = NodeClient(self, TOPICS, "track", patient=True)
         setup = Stepper([cab("a", 10)]).world.setups["track"]
-        self.answers(call("one"), (TOPICS.setup("track"), wire.SETUP.encode(setup)))
+        self.answers(call("one"), (TOPICS.setup("track"), wire.encode_setup(setup)))
 
     def answers(self, *messages):
         self.inbox, self.sent = list(messages), []

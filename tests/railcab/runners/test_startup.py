@@ -33,7 +33,7 @@ def reason(mode, broker):
 @both_modes
 @pytest.mark.parametrize("limit", ["message_size_limit", "max_packet_size"])
 def test_a_setup_that_is_too_large_is_told_with_its_size(mode, limit, tmp_path):
-    sizes = {len(wire.SETUP.encode(setup)) for setup in World(load_scenario(SHORT)).setups.values()}
+    sizes = {len(wire.encode_setup(setup)) for setup in World(load_scenario(SHORT)).setups.values()}
     with outside_broker(tmp_path, settings=[f"{limit} {min(sizes) - 1}"]) as broker:
         told = reason(mode, broker)
     size = re.search(r"likely cause is the broker's limit .* a setup of ([\d,]+) bytes", told)[1]

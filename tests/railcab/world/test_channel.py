@@ -21,7 +21,9 @@ def carry(count=COUNT, sender="a", receiver="b", **fault):
     channel.set_faults(scenario.events)
     arrivals = []
     for tick in range(count + 1000):
-        arrivals += [(message.tick, tick) for message in channel.deliver(tick, ()).get(receiver, [])]
+        arrivals += [
+            (message.tick, tick) for message in channel.deliver(tick, channel.mailboxes[receiver], False)
+        ]
         if tick < count:
             channel.send(tick, Bid(sender, tick, (receiver,), 0, 0.5))
     assert channel.sent == channel.delivered + channel.lost

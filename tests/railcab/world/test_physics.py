@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import railcab
 from railcab.scenario import builtin_names
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 from tests.simulation import cab, column, form, line, rows, simulate
 
 
@@ -83,7 +83,7 @@ def test_coasting_uphill_matches_an_ode_solver_and_never_rolls_back():
 
 
 def test_four_cabs_half_a_length_apart_have_the_wind_tunnels_drag():
-    sheet = CabType(rolling_resistance=0)
+    sheet = VehicleType(rolling_resistance=0)
     alone = sheet.resistance(10, 0, None)
     assert (alone + 3 * sheet.resistance(10, 0, 1.7)) / (4 * alone) == pytest.approx(0.62, abs=0.005)
 

@@ -5,6 +5,7 @@ import pytest
 
 from railcab_core.track.layout import Segment, Track
 from railcab_core.track.route import Route
+from railcab_core.track.sight import Sight
 from tests.simulation import cab, form, rows, simulate
 from tests.stepping import Stepper
 
@@ -56,9 +57,10 @@ def test_the_least_sight_counts_the_short_cell_at_the_end_of_a_lap():
     route = Route(
         Track((Segment(30, radius=-20), Segment(20.2, radius=20), Segment(0.1, radius=1)), loop=True)
     )
+    sight = Sight(route, 0.28, 250)
     for start in np.arange(45, 55, 0.37):
-        sights = [route.sight(at, 0.28, 250) for at in np.linspace(start, start + 3, 301)]
-        assert route.least_sight(start, start + 3, 0.28, 250) == min(sights)
+        sights = [sight.at(at) for at in np.linspace(start, start + 3, 301)]
+        assert sight.least(start, start + 3) == min(sights)
 
 
 def test_the_gap_is_worked_out_for_the_beacon_period_in_effect():

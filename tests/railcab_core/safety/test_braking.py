@@ -7,11 +7,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from railcab_core.safety.braking import closure, stopping_distance, top_speed
+from railcab_core.safety.braking import Phase, closure, stopping_distance, top_speed
 
 STEP = 0.001
 TIMES = np.arange(0, 75, STEP)
 quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+
+
+def chained(speed, phases):
+    first = None
+    for end, acceleration in reversed(phases):
+        first = Phase(end, acceleration, first)
+    return speed, first
 
 
 def integrate(speed, phases):
@@ -45,21 +52,23 @@ def manoeuvres(draw):
 )
 def test_the_gap_needed_after_a_delay_of_200_ms(ahead, behind, needed):
     phases = [(0.2, 0.0), (math.inf, -behind[1])]
-    assert closure(behind[0], phases, ahead[0], [(math.inf, -ahead[1])]) == pytest.approx(needed, abs=1e-3)
+    assert closure(*chained(behind[0], phases), *chained(ahead[0], [(math.inf, -ahead[1])])) == pytest.approx(
+        needed, abs=1e-3
+    )
 
 
 @quick
 @given(manoeuvres(), manoeuvres())
 def test_closure(behind, ahead):
     gained = integrate(*behind)[0] - integrate(*ahead)[0]
-    assert closure(*behind, *ahead) == pytest.approx(gained.max(), abs=1e-4)
+    assert closure(*chained(*behind), *chained(*ahead)) == pytest.approx(gained.max(), abs=1e-4)
 
 
 @quick
 @given(manoeuvres(), st.floats(0.001, 60))
 def test_stopping_distance_and_top_speed(manoeuvre, beyond):
     positions, speeds = integrate(*manoeuvre)
-    assert stopping_distance(*manoeuvre) == pytest.approx(positions[-1], abs=1e-4)
-    assert top_speed(*manoeuvre, beyond) == pytest.approx(
+    assert stopping_distance(*chained(*manoeuvre)) == pytest.approx(positions[-1], abs=1e-4)
+    assert top_speed(*chained(*manoeuvre), beyond) == pytest.approx(
         speeds[positions >= beyond].max(initial=0), abs=0.01
     )

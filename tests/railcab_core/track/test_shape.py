@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from railcab_core.track.layout import Branch, Segment, Track
 from railcab_core.track.placement import Placement
 from railcab_core.track.shape import BOW, MAX_POINTS, drawing, track_shape
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.vehicles.sheet import VehicleType
 
 
 def line(*segments, loop=False):
@@ -75,10 +75,10 @@ def test_straight_branches_are_bowed_off_a_straight_line_and_off_each_other(leng
 
 def test_a_way_names_the_line_for_each_position():
     track = Track((Segment(500),), branches=(Branch("siding", (Segment(120),), 100, 200),))
-    (way,) = drawing(track, [Placement("a", CabType(), 50, 0, "main", ("siding",))])["ways"]
+    (way,) = drawing(track, [Placement("a", VehicleType(), 50, 0, "main", ("siding",))])["ways"]
     legs = [tuple(leg.values()) for leg in way["legs"]]
     assert legs == [(0, "main", 0), (100, "siding", 0), (220, "main", 200)]
-    assert drawing(track, [Placement("a", CabType(), 50, 0)])["ways"] == []
+    assert drawing(track, [Placement("a", VehicleType(), 50, 0)])["ways"] == []
 
 
 radii = st.none() | st.floats(1, 1e6) | st.floats(-1e6, -1)

@@ -6,8 +6,8 @@ import railcab
 from railcab.reading.errors import InputError
 from railcab.scenario.files import dump_scenario, load_scenario
 from railcab_core.safety.promises import default_horizon
+from railcab_core.vehicles.cabs import CAB_TYPES
 from railcab_core.vehicles.motor import MAX_STATOR_FREQUENCY, WAVELENGTH
-from railcab_core.vehicles.sheet import CAB_TYPES
 from railcab_node.cruise import NEARBY, nearby, rate_scale
 from tests.shared_data import shared
 from tests.simulation import cab, form, line, rows, simulate
@@ -120,11 +120,11 @@ def test_a_type_file_is_the_same_as_a_mapping_and_survives_a_dump(tmp_path):
     file.write_text("".join(f"{key}: {value}\n" for key, value in TRAM.items()))
     loaded = load_scenario(scenario(str(file)))
     assert loaded == load_scenario(scenario(TRAM))
-    sheet = loaded.vehicles[0].cab_type()
+    sheet = loaded.vehicles[0].known_type()
     assert (loaded.vehicles[0].type.name, sheet.mass, sheet.length) == ("tram", 20_000, 18)
     (tmp_path / "again.yaml").write_text(dump_scenario(loaded))
     assert load_scenario(tmp_path / "again.yaml") == loaded
-    changed = load_scenario(scenario({"name": str(file), "length": 30})).vehicles[0].cab_type()
+    changed = load_scenario(scenario({"name": str(file), "length": 30})).vehicles[0].known_type()
     assert (changed.mass, changed.length) == (20_000, 30)
 
 

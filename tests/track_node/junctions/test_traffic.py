@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from railcab.world.monitors.deadlock import Interlocking
+from railcab.world.interlocking import Interlocking
 from railcab_core.messages.radio import Lead
 from railcab_core.safety.traffic import Traffic, with_passage
 from railcab_core.track.layout import Branch, Segment, Track
 from railcab_core.track.network import Network, Way
 from railcab_core.track.placement import Placement
-from railcab_core.vehicles.sheet import CabType
+from railcab_core.track.route import Cover, SpeedLimit
+from railcab_core.vehicles.sheet import VehicleType
 
 SIDING = Branch(
     "siding", (Segment(50, 0.02), Segment(50, -0.02, None, 4.0)), leaves=100, joins=180, fouling=10
@@ -19,7 +20,7 @@ RING = Track((Segment(200), Segment(50, 0.01), Segment(50, -0.01)), loop=True, b
 
 
 def at(name, position, *route, line="main"):
-    return Placement(name, CabType(), position, 0.0, line, route)
+    return Placement(name, VehicleType(), position, 0.0, line, route)
 
 
 def test_a_way_counts_on_through_a_branch_and_round_the_loop():
@@ -31,8 +32,12 @@ def test_a_way_counts_on_through_a_branch_and_round_the_loop():
     assert [way.gradient(x, 1) for x in (240, 420, 470, 540, 840, 890)] == pytest.approx(
         [0.01, 0.02, -0.02, 0.01, 0.01, -0.01]
     )
-    assert way.limits(300, 1500, 10) == [(pytest.approx(450), 4.0)]
-    assert way.sections(398, 407) == [(16, pytest.approx(2)), (10_000_000, 6), (10_000_001, pytest.approx(1))]
+    assert way.limits(300, 1500, 10) == [SpeedLimit(pytest.approx(450), 4.0)]
+    assert way.sections(398, 407) == [
+        Cover(16, pytest.approx(2)),
+        Cover(10_000_000, 6),
+        Cover(10_000_001, pytest.approx(1)),
+    ]
 
 
 def test_behind_one_that_turns_off_the_next_lead_is_known_from_the_start():

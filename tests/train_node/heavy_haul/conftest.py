@@ -1,19 +1,18 @@
 import pytest
 
-from train_node.node import Train
+from train_node.driver import TrainDriver
 
 
 @pytest.fixture
 def signalling_must_be_idle(monkeypatch):
     """A comparison of controllers says nothing if another part of the node drove."""
-    step, overruled = Train.step, []
+    commanded, overruled = TrainDriver.commanded, []
 
-    def watched(self, inputs):
-        outputs = step(self, inputs)
+    def watched(self, permit):
+        commanded(self, permit)
         if self.view.overruled is not None:
             overruled.append(self.view.position)
-        return outputs
 
-    monkeypatch.setattr(Train, "step", watched)
+    monkeypatch.setattr(TrainDriver, "commanded", watched)
     yield
     assert overruled == []

@@ -39,7 +39,7 @@ def test_a_type_is_written_compactly_and_read_back_exactly(kind, cars, tonnes):
     text = dump_scenario(loaded)
     assert load_scenario(yaml.safe_load(text)) == loaded == load_scenario(loaded)
     assert len(text.splitlines()) < 100
-    model, real = loaded.vehicles[0].train_type(), loaded.vehicles[0].real_train()
+    model, real = loaded.vehicles[0].known_type().wheels, loaded.vehicles[0].real_type().wheels
     assert (len(model.consist.cars), model.stock.mass) == (cars, pytest.approx(1000 * tonnes))
     assert real.consist.mass == pytest.approx(1050 * tonnes) == real.stock.mass
     assert real.consist.as_one_mass(20, 1, 0).resistance == pytest.approx(real.stock.resistance)
@@ -47,7 +47,7 @@ def test_a_type_is_written_compactly_and_read_back_exactly(kind, cars, tonnes):
 
 def test_one_key_changes_every_coupler():
     loaded = load_scenario(scenario("chou-xia"), overrides=["vehicles.t.type.consist.coupler.slack=12 mm"])
-    couplers = {car.coupler for car in loaded.vehicles[0].train_type().consist.cars}
+    couplers = {car.coupler for car in loaded.vehicles[0].known_type().wheels.consist.cars}
     assert {(c.slack, c.stiffness) for c in couplers} == {(0.012, 78e6), (0.012, 29.29e6)}
 
 

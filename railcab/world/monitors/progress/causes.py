@@ -7,7 +7,7 @@ from railcab.scenario import Fault, NodeCrash, SensorFault
 from railcab.world.monitors.progress.watched import Watched
 from railcab.world.stator import Stator
 from railcab_core.messages.radio import TRACK
-from railcab_core.vehicles.sheet import GRAVITY
+from railcab_core.vehicles.stock import GRAVITY
 
 STEEP_SHARE: Final = 0.9  # of full thrust, from which the gradient is blamed; assumed
 _STATUS: Final = {
@@ -30,7 +30,9 @@ def cause_of_standing(vehicle: Watched, faults: Sequence[Fault], stator: Stator)
     if beacon is not None and beacon.status in _STATUS:
         return _STATUS[beacon.status]
     if vehicle.is_cab:
-        if any(s in stator.dead for s, _ in body.route.sections(body.position - sheet.length, body.position)):
+        if any(
+            c.section in stator.dead for c in body.route.sections(body.position - sheet.length, body.position)
+        ):
             return "the stator under it is dead"
         if TRACK in crashed:
             return "the track controller is down, so the stator is off"

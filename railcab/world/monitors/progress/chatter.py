@@ -40,7 +40,8 @@ class ChatterMonitor:
             self._pause = min(self._pause, 0.75 / order.frequency)
 
     def check(self, rows: list[Row], found: list[RunWarning]) -> None:
-        for brake, row in zip(self._brakes, rows, strict=True):
+        for index, row in enumerate(rows):
+            brake = self._brakes[index]
             force = row.brake_force
             if force == brake.extreme:
                 continue

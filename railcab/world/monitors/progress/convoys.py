@@ -69,6 +69,7 @@ class ConvoyMonitor:
         self._junctions = junctions
         self._convoys: list[_Convoy] = []
         self._pairs: dict[str, _Pair] = {}  # by the cab behind
+        self.whole_samples = dict.fromkeys(fleet, 0)  # in which each vehicle's convoy was whole
         self._past_gap = -math.inf  # the largest of pairs that are no more
 
     @property
@@ -120,6 +121,8 @@ class ConvoyMonitor:
         for member in convoy.members:
             self._follow_gap(member, convoy)
         if not loose:
+            for name in convoy.names:
+                self.whole_samples[name] += 1
             convoy.formed, convoy.warned = True, False
             convoy.whole_at, convoy.closing_at, convoy.least = t, t, math.inf
             return []

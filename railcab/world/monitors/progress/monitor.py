@@ -118,6 +118,13 @@ class ProgressMonitor:
         self._found = []
         return found
 
+    def figures(self, name: str) -> dict[str, float]:
+        """For a vehicle's entry in the summary."""
+        whole = self.convoys.whole_samples[name] * self._period * self._site.step
+        return self.timetable.figures.get(name, {}) | (
+            {"convoy_seconds": whole} if self.fleet[name].is_cab else {}
+        )
+
     def conclude(self, t: float) -> list[RunWarning]:
         """What is left to warn of if the run ends now. It changes nothing."""
         found = self._orders.conclude(t) + self._stalls.conclude(t, self._script.faults(Fault))

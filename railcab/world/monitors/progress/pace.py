@@ -92,7 +92,7 @@ class PaceMonitor:
         for mate in self._convoys.mates(vehicle) or [vehicle]:
             front, sheet = mate.body.position, mate.body.type
             limits = mate.body.route.limits(front - sheet.length, front + reach, allowed)
-            allowed = min([allowed, sheet.max_speed, *[limit for _, limit in limits]])
+            allowed = min([allowed, sheet.max_speed, *[limit.speed for limit in limits]])
         return allowed
 
     def _warning(

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -20,7 +20,7 @@ def chatters(period, low, high, speed=5.0, sine=None):
         monitor.give(FollowSine(at=0, vehicle="a", speed=5, amplitude=0.1, frequency=sine))
     for tick in range(1500):
         force = high if tick % round(10 * period) < 5 * period else low
-        monitor.check([ROW._replace(t=tick / 10, speed=speed, brake_force=force)], found)
+        monitor.check([replace(ROW, t=tick / 10, speed=speed, brake_force=force)], found)
     return len(found)
 
 
