@@ -1,13 +1,22 @@
-"""The optional compiled build: `RAILCAB_COMPILE=1 pip install .`. All else about the package is in pyproject.toml."""
+"""The compiled build. All else about the package is in pyproject.toml.
+
+A wheel is compiled if that works, and is plain otherwise. RAILCAB_COMPILE=0 asks for the plain build, and with
+RAILCAB_COMPILE=1 a failure to compile is an error. An editable install is always plain.
+"""
 
 import ast
 import os
 import re
 import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from setuptools import setup
+from setuptools import Distribution, Extension, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGES = ("railcab", "railcab_core", "railcab_node", "track_node", "train_node", "control_room")
 # What runs at every tick, and the records that it uses.
@@ -45,23 +54,31 @@ LEFT_OUT += (
 LEFT_OUT += ("chain.py", "traction.py", "coupler_history.py", "causes.py", "radio_times.py")
 # Pydantic makes a record without its constructor. No record refers to itself, so the garbage collector can ignore them.
 RECORD = "@mypyc_attr(serializable=True, acyclic=True, free_list_len=1)"
-COPY = Path("build/source")
+UNITS = 4  # C files, compiled side by side. More would repeat the headers, and inline less.
+# Fused multiply-adds would round differently, and change the digest. GCC spends minutes on that one warning.
+FLAGS = ["-ffp-contract=off", "-Wno-misleading-indentation", "-Wno-error"]
 
 
-def constructor(record: ast.ClassDef) -> str:
-    """The `__init__` that `dataclass` would make."""
+def constructor(record: ast.ClassDef) -> str | None:
+    """The `__init__` that `dataclass` would make, if the fields have no more than defaults and named factories."""
     parameters, body = ["self"], []
-    for field in (line for line in record.body if isinstance(line, ast.AnnAssign)):
-        name, hint, default = (
-            node and ast.unparse(node) for node in (field.target, field.annotation, field.value)
-        )
-        if factory := re.fullmatch(r"field\(default_factory=(\w+)\)", default or ""):
-            parameters.append(f"{name}: {hint} | None = None")
-            body.append(f"self.{name} = {factory[1]}() if {name} is None else {name}")
-        else:
-            parameters.append(f"{name}: {hint}" + (f" = {default}" if default else ""))
-            body.append(f"self.{name} = {name}")
-    return f"    def __init__({', '.join(parameters)}) -> None: {'; '.join(body)}"
+    for field in record.body:
+        if isinstance(field, ast.FunctionDef) and field.name in ("__init__", "__post_init__"):
+            return None
+        if isinstance(field, ast.AnnAssign):
+            name, hint = ast.unparse(field.target), ast.unparse(field.annotation)
+            default = ast.unparse(field.value) if field.value else ""
+            if re.search(r"\b(ClassVar|InitVar|KW_ONLY)\b", hint):
+                return None
+            if (factory := re.fullmatch(r"field\(default_factory=(\w+)\)", default)) and "| None" not in hint:
+                parameters.append(f"{name}: {hint} | None = None")
+                body.append(f"self.{name} = {factory[1]}() if {name} is None else {name}")
+            elif re.search(r"\bfield\(", default):
+                return None
+            else:
+                parameters.append(f"{name}: {hint}" + (f" = {default}" if default else ""))
+                body.append(f"self.{name} = {name}")
+    return f"    def __init__({', '.join(parameters)}) -> None: {'; '.join(body)}" if body else None
 
 
 def spell_out(source: str) -> str:
@@ -69,43 +86,130 @@ def spell_out(source: str) -> str:
 
     They go into the blank lines around the class, so a traceback's line numbers stay those of the source.
     """
-    lines = [*source.splitlines(), ""]
+    lines = [*source.split("\n"), ""]
     for record in ast.parse(source).body:
-        plain = isinstance(record, ast.ClassDef) and not record.bases and record.end_lineno
-        if plain and list(map(ast.unparse, record.decorator_list)) == ["dataclass(slots=True)"]:
-            top = record.decorator_list[0].lineno - 1
-            if not (lines[top - 1] or lines[record.end_lineno]):
-                lines[top - 1] = RECORD
-                lines[record.end_lineno] = constructor(record)
+        if not isinstance(record, ast.ClassDef) or record.bases or not record.end_lineno:
+            continue
+        if list(map(ast.unparse, record.decorator_list)) == ["dataclass(slots=True)"]:
+            above, below = record.decorator_list[0].lineno - 2, record.end_lineno
+            if above >= 0 and not (lines[above] or lines[below]) and (written := constructor(record)):
+                lines[above], lines[below] = RECORD, written
     return "\n".join([*lines, "MYPY = False", "if MYPY:", "    from mypy_extensions import mypyc_attr", ""])
 
 
-def extensions() -> list[object]:
+def join_sources(sources: list[str]) -> list[str]:
+    """Write the C as UNITS files of about one size. Neighbouring modules stay together, so calls can be inlined."""
+    texts = [Path(source).read_text(encoding="utf-8") for source in sorted(sources)]
+    units, done, total = [""] * UNITS, 0, sum(map(len, texts))
+    for text in texts:
+        units[UNITS * done // total] += text
+        done += len(text)
+    names = [f"build/unit{number}.c" for number in range(UNITS)]
+    for name, unit in zip(names, units, strict=True):
+        if os.name != "nt":  # a fifth of the C runs only on import
+            unit = re.sub(
+                r"(?m)^(?=char CPyDef_\w+__top_level__\()", '__attribute__((optimize("O0"))) ', unit
+            )
+        Path(name).write_text(unit, encoding="utf-8")
+    return names
+
+
+class ParallelBuild(build_ext):
+    """mypyc gives one library with all the code, and then a stub for each module that loads it from there."""
+
+    def build_extensions(self) -> None:
+        library, *stubs = self.extensions
+
+        def compile_unit(unit: str) -> str:
+            [made] = self.compiler.compile(
+                [unit], include_dirs=library.include_dirs, extra_postargs=library.extra_compile_args
+            )
+            return str(made)
+
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            objects = pool.map(compile_unit, join_sources(library.sources))
+            built = pool.map(self.build_extension, stubs)
+            library.sources, library.extra_objects = [], list(objects)
+            list(built)  # raises what a stub raised
+        self.build_extension(library)
+
+
+def build(command: type[build_ext], extensions: list[Extension], target: Path) -> None:
+    builder = command(Distribution({"ext_modules": extensions}))
+    builder.build_lib, builder.force = str(target), True
+    builder.ensure_finalized()
+    builder.run()
+
+
+def try_compiler() -> None:
+    """Raises unless a C compiler, a linker and Python's headers are there."""
+    with TemporaryDirectory() as scratch, chdir(scratch):
+        Path("probe.c").write_text(
+            "#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n"
+        )
+        build(build_ext, [Extension("probe", ["probe.c"])], Path(scratch))
+
+
+def compile_into(target: Path) -> None:
+    """Works on a copy of the source, and leaves nothing in `target` unless all of it compiles."""
+    try_compiler()
     from mypyc.build import mypycify
 
-    shutil.rmtree(COPY, ignore_errors=True)
-    for package in PACKAGES:
-        shutil.copytree(package, COPY / package)
-    files = sorted(file for pattern in HOT for file in COPY.glob(pattern) if file.name not in LEFT_OUT)
-    for file in files:
-        file.write_text(spell_out(file.read_text(encoding="utf-8")), encoding="utf-8")
-    # The build sees no other package, so it is the same wherever it runs. `make lint` checks the types in full.
-    options = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
-    options += ["--disable-error-code=used-before-def"]
-    built = mypycify([*options, *map(str, files)], opt_level="1", debug_level="0", group_name="railcab")
-    for extension in built:
-        if os.name != "nt":  # fused multiply-adds would round differently, and change the digest
-            extension.extra_compile_args = [
-                *extension.extra_compile_args,
-                "-ffp-contract=off",
-                "-Wno-misleading-indentation",
-            ]
-    return list(built)
+    with TemporaryDirectory() as scratch:
+        copy, made = Path(scratch, "source"), Path(scratch, "made")
+        for package in PACKAGES:
+            shutil.copytree(package, copy / package, ignore=shutil.ignore_patterns("__pycache__"))
+        with chdir(copy):
+            files = sorted(
+                file for pattern in HOT for file in Path().glob(pattern) if file.name not in LEFT_OUT
+            )
+            for file in files:
+                file.write_text(spell_out(file.read_text(encoding="utf-8")), encoding="utf-8")
+            # The build sees no other package, so it is the same wherever it runs. `make lint` checks the types in full.
+            arguments = ["--config-file=", "--no-site-packages", "--ignore-missing-imports"]
+            arguments += ["--follow-imports=silent", "--disable-error-code=used-before-def", *map(str, files)]
+            extensions = mypycify(
+                arguments, opt_level="2", debug_level="0", multi_file=True, group_name="railcab"
+            )
+            if os.name != "nt":
+                library, *stubs = extensions
+                library.extra_compile_args = [*library.extra_compile_args, *FLAGS]
+                for stub in stubs:  # a stub's time goes on reading Python.h, and this hides most of that
+                    stub.extra_compile_args = ["-O0", "-g0", "-DPy_LIMITED_API=0x030b0000"]
+            build(ParallelBuild, extensions, made)
+        shutil.copytree(made, target, dirs_exist_ok=True)
 
 
-if os.environ.get("RAILCAB_COMPILE") != "1":
-    setup()
-elif find_spec("mypyc") is None:  # an isolated build asks first what it needs
-    setup(setup_requires=re.findall(r"(?m)^mypy==\S+", Path("constraints.txt").read_text()))
-else:
-    setup(ext_modules=extensions())
+class CompiledDistribution(Distribution):
+    def has_ext_modules(self) -> bool:
+        """This gives the wheel its platform's tag."""
+        return True
+
+
+def main() -> None:
+    choice, commands = os.environ.get("RAILCAB_COMPILE", ""), set(sys.argv[1:])
+    if choice not in ("", "0", "1"):
+        sys.exit(
+            f"RAILCAB_COMPILE is {choice!r}. Set it to 0 for the plain build, or to 1 for the compiled one."
+        )
+    # Setuptools packs all that it finds in its build folder, so each build has a new one.
+    with TemporaryDirectory() as scratch:
+        library, kind, needs = Path(scratch, "lib"), Distribution, []
+        try:
+            if choice != "0" and "egg_info" in commands and find_spec("mypyc") is None:
+                try_compiler()  # an isolated build asks first what it needs
+                needs = re.findall(r"(?m)^mypy==\S+", Path("constraints.txt").read_text(encoding="utf-8"))
+            elif choice != "0" and commands & {"bdist_wheel", "build_ext"}:
+                compile_into(Path.cwd() if commands & {"--inplace", "-i"} else library)
+                kind = CompiledDistribution
+        except (Exception, SystemExit) as error:  # mypyc exits when it fails
+            if choice == "1":
+                raise
+            print(f"RailCab cannot be compiled, so this is the plain build: {error!r}", file=sys.stderr)
+            library = Path(scratch, "plain")
+        folders = {"build_base": scratch, "build_lib": str(library)}
+        setup(distclass=kind, setup_requires=needs, options={"build": folders})
+
+
+if __name__ == "__main__":
+    main()
