@@ -20,10 +20,11 @@ print(*p["build-system"]["requires"], *p["project"]["dependencies"], sep="\n")' 
  && rm /tmp/requirements.txt
 
 # Importing leaves bytecode for the modules in use, which are a small part of those installed.
+# The build is the plain one: nodes in containers spend their time on the broker, and the image needs no compiler.
 COPY . /src
-RUN pip install --quiet --no-cache-dir --no-deps --no-build-isolation /src \
+RUN RAILCAB_COMPILE=0 pip install --quiet --no-cache-dir --no-deps --no-build-isolation /src \
  && python -c 'import railcab.cli.run, railcab.report, railcab.runners.realtime.page_link' \
- && rm -rf /src/build /tmp/matplotlib
+ && rm -rf /tmp/matplotlib
 
 USER 10001:10001
 ENTRYPOINT ["railcab"]

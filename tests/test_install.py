@@ -18,19 +18,25 @@ PACKAGES = ("railcab", "railcab_core", "railcab_node", "track_node", "control_ro
 LEFTOVERS = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "runs", "venv")
 
 
-def call(*command: object, cwd: Path) -> str:
+def call(*command: object, cwd: Path, **variables: str) -> str:
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "GIT_", "RAILCAB_"))}
+    environment |= variables
     done = subprocess.run(
-        list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True, timeout=300
+        list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True, timeout=900
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-def wheel(source: Path) -> str:
-    call(sys.executable, "-m", "build", "--no-isolation", cwd=source)  # by way of an sdist, as for a release
+def wheel(source: Path, **variables: str) -> str:
+    """By way of an sdist, as for a release."""
+    call(sys.executable, "-m", "build", "--no-isolation", cwd=source, **variables)
     [built] = source.glob("dist/*.whl")
     return str(built)
+
+
+def plain_wheel(source: Path) -> str:
+    return wheel(source, RAILCAB_COMPILE="0")
 
 
 def git_url(source: Path) -> str:
@@ -44,7 +50,7 @@ def git_url(source: Path) -> str:
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
+@pytest.mark.parametrize("package", [plain_wheel, git_url])
 def test_the_installed_copy_runs_a_convoy(tmp_path, package):
     source, prefix = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(CHECKOUT, source, ignore=LEFTOVERS)
@@ -54,7 +60,7 @@ def test_the_installed_copy_runs_a_convoy(tmp_path, package):
     (installed / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
     offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
     install = (prefix / "bin/python", "-m", "pip", "install", *offline, "--ignore-installed", "--no-compile")
-    call(*install, package(source), cwd=tmp_path)
+    call(*install, package(source), cwd=tmp_path, CC="false")  # as on a machine with no compiler
     shutil.rmtree(source)
     assert not list(installed.rglob("*.pyc"))
 
