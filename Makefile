@@ -1,9 +1,10 @@
 # make run [SCENARIO=approach] [ARGS="--mode inproc"]    run a scenario
 # make test [ARGS="-k radio"]                            run the tests
+# make test-compiled                                     compile, and compare that build's digests
 # make test-long                                         run those that take minutes each
 # make lint                                              check style, types and imports
 # make fetch-runs                                        copy the container stack's run folders into runs/
-# The first four set up what they need in .venv. PYTHON=... chooses the interpreter.
+# The first five set up what they need in .venv. PYTHON=... chooses the interpreter.
 
 PYTHON ?= python3
 SCENARIO = convoy
@@ -12,23 +13,25 @@ COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose
 VENV = .venv
 BIN = $(VENV)/bin
 PINS = pyproject.toml constraints.txt
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+INSTALL = $(BIN)/python scripts/install.py
 
-.PHONY: bytecode fetch-runs run test test-long lint
+# Nothing is installed with bytecode. Were none written, each node's process would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: fetch-runs run test test-compiled test-long lint
 .NOTPARALLEL:
 
-run: $(VENV)/installed bytecode
+run: $(VENV)/installed
 	@$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS)
 
-test: $(VENV)/installed-test $(VENV)/installed-oracle bytecode
+test: $(VENV)/installed-test $(VENV)/installed-oracle
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
-test-long: $(VENV)/installed-lint bytecode
-	$(BIN)/python -m pytest -m long $(ARGS)
+test-compiled: $(VENV)/installed-test
+	$(BIN)/python -m pytest -m compiled tests/test_compiled.py $(ARGS)
 
-# Else, where Python is told to write none, each node's process would compile the source anew.
-bytecode: $(VENV)/installed
-	@$(BIN)/python -m compileall -q railcab railcab_core railcab_node track_node train_node control_room
+test-long: $(VENV)/installed-lint
+	$(BIN)/python -m pytest -m long $(ARGS)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
@@ -44,7 +47,7 @@ $(VENV)/created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
 		echo "RailCab needs Python 3.11 or newer, but $(PYTHON) is $$($(PYTHON) --version 2>/dev/null || echo missing)." >&2; \
 		echo "Name a newer one, as in: make run PYTHON=python3.12" >&2; exit 1; }
-	@$(PYTHON) -m venv $(VENV) || { \
+	@$(PYTHON) -m venv --without-pip $(VENV) || { \
 		echo "$(PYTHON) could not make an environment. On Debian and Ubuntu, install python3-venv." >&2; exit 1; }
 	@touch $@
 
