@@ -1,11 +1,11 @@
-"""RailCab's speed beside SUMO, mosaik and HELICS, on the same fleet, step and beacon rate.
+"""RailCab's speed beside SUMO and mosaik, on the same fleet, step and beacon rate.
 
 In process, eight cabs with everything on and the trace written to disk run beside SUMO's convoy model.
-In lockstep, mosaik and HELICS step our own nodes and world, and must arrive at our digest.
+In lockstep, mosaik steps our own nodes and world, and must arrive at our digest.
 The contenders take turns, each run in fresh processes, and the best round of each counts. Start-up is not timed.
 CPU time is that of all a contender's processes. It suffers less than the rates do from other work on the machine.
 
-Install the peers with: pip install -c constraints.txt -e ".[peers]"
+It times the RailCab that is installed. For the default build and the peers: pip install -c constraints.txt ".[peers]"
 Exit status: 0 every target that could be measured is met, 1 one is missed, 2 a run failed or a digest differs.
 """
 
@@ -39,8 +39,7 @@ class Contender:
     module: str
     job: Job
     needs: tuple[str, ...] = ()  # packages; ours needs none
-    target: float | None = None  # the ratio that we must reach ...
-    goal: float | None = None  # ... or would like to
+    target: float = 0.0  # the ratio that we must reach
     python: str = sys.executable
     results: list[dict[str, Any]] = field(default_factory=list)
 
@@ -58,7 +57,11 @@ class Contender:
         return [name for name in self.needs if not any(metadata.distributions(name=name))]
 
     def run(self) -> None:
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("RAILCAB_")}
+        environment = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("RAILCAB_", "PYTHONPATH"))
+        }
         with subprocess.Popen(
             [self.python, "-m", f"contenders.{self.module}", json.dumps(asdict(self.job))],
             cwd=Path(__file__).parent,  # so the RailCab imported is the one installed, and not the checkout
@@ -84,32 +87,23 @@ def ours(job: Job, also: list[str]) -> list[Contender]:
     return [Contender("RailCab", "ours", job), *others]
 
 
-def in_process(ticks: int, also: list[str]) -> list[Contender]:
+def in_process(ticks: int, also: list[str], *, with_traci: bool) -> list[Contender]:
     """Each is given ticks for about the same time, so that a quiet moment favours none."""
     traci, libsumo = Job(8, WARM_UP + ticks, "traci"), Job(8, WARM_UP + 4 * ticks, "libsumo")
-    return [
-        *ours(Job(8, WARM_UP + ticks, "inproc"), also),
-        Contender("SUMO {} through TraCI", "sumo_convoy", traci, ("eclipse-sumo", "traci"), target=1.5),
-        Contender("SUMO {} through libsumo", "sumo_convoy", libsumo, ("libsumo",), goal=1.0),
-    ]
+    peers = [Contender("SUMO {} through libsumo", "sumo_convoy", libsumo, ("libsumo",), target=0.9)]
+    if with_traci:
+        peers.append(
+            Contender("SUMO {} through TraCI", "sumo_convoy", traci, ("eclipse-sumo", "traci"), target=1.5)
+        )
+    return [*ours(Job(8, libsumo.ticks, "inproc"), also), *peers]
 
 
 def in_lockstep(nodes: int, ticks: int, also: list[str]) -> list[Contender]:
-    """The peers have the faster of their settings: mosaik no cache, and HELICS its TCP core.
-
-    With ten nodes that core stalled at the first tick, so there HELICS has its default core, ZeroMQ.
-    """
+    """mosaik has the faster of its settings, with no cache."""
     cabs, ticks = nodes - WAYSIDE, WARM_UP + ticks
     return [
         *ours(Job(cabs, ticks, "mqtt"), also),
         Contender("mosaik {}", "mosaik_world", Job(cabs, ticks), ("mosaik",), target=1.0),
-        Contender(
-            "HELICS {}",
-            "helics_world",
-            Job(cabs, ticks, "tcp" if nodes < 10 else "zmq"),
-            ("helics",),
-            goal=1.0,
-        ),
     ]
 
 
@@ -143,10 +137,9 @@ def contest(heading: str, scale: int, contenders: list[Contender], rounds: int) 
     for us in (contender for contender in present if not contender.needs):
         for peer in (contender for contender in present if contender.needs):
             ratio = max(us.rates) / max(peer.rates)
-            kind, least = ("target", peer.target) if peer.target else ("goal", peer.goal or 0.0)
-            verdict = "met" if ratio >= least else "MISSED"
-            print(f"  {us.title}: {ratio:.2f} times {peer.title} ({kind} {least:g}: {verdict})")
-            met &= ratio >= least or kind == "goal" or us is not present[0]
+            verdict = "met" if ratio >= peer.target else "MISSED"
+            print(f"  {us.title}: {ratio:.2f} times {peer.title} (target {peer.target:g}: {verdict})")
+            met &= ratio >= peer.target or us is not present[0]
     return met
 
 
@@ -161,7 +154,12 @@ def main() -> int:
     add = parser.add_argument
     add("--quick", action="store_true", help="shorter runs, and 2 rounds in place of 5")
     add("--rounds", metavar="N", type=int, choices=range(1, 100), help="how often each contender runs")
-    add("--only", action="append", choices=(*PARTS, "lockstep"), help="one part; can be repeated")
+    add(
+        "--only",
+        action="append",
+        choices=(*PARTS, "lockstep", "libsumo"),
+        help="one part; can be repeated. libsumo is inproc without TraCI",
+    )
     add(
         "--also",
         metavar="PYTHON",
@@ -171,7 +169,10 @@ def main() -> int:
     )
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, ends a contender
-    parts = [part for part in PARTS if part.startswith(tuple(arguments.only or PARTS))]
+    asked = arguments.only or PARTS
+    parts = [
+        part for part in PARTS if part.startswith(tuple(asked)) or (part == "inproc" and "libsumo" in asked)
+    ]
     rounds, ticks = arguments.rounds or (2 if arguments.quick else 5), 300 if arguments.quick else 1000
     also, met = arguments.also or [], []
     print(f"Python {platform.python_version()} on {platform.machine()} with {os.cpu_count()} cores")
@@ -180,7 +181,8 @@ def main() -> int:
         for part in parts:
             if part == "inproc":
                 heading = "In process, 8 cabs: vehicle-steps a second"
-                met.append(contest(heading, 8, in_process(3 * ticks, also), rounds))
+                contenders = in_process(3 * ticks, also, with_traci="inproc" in asked)
+                met.append(contest(heading, 8, contenders, rounds))
             elif shutil.which("mosquitto") is None:
                 print(f"\n{part} is not measured, as mosquitto is not on the PATH")
             else:

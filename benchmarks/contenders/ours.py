@@ -4,8 +4,8 @@ import tempfile
 from pathlib import Path
 
 import railcab
-import railcab_core.track.route
 from contenders.job import WARM_UP, Job, Stopwatch
+from railcab.runners.build import is_compiled
 
 
 def main(job: Job) -> None:
@@ -22,9 +22,7 @@ def main(job: Job) -> None:
             result = railcab.run(job.scenario(), job.variant, progress=watch.note)
     if result.summary["verdict"] != "pass":
         raise SystemExit(" ".join(result.summary["reasons"]))
-    watch.report(
-        digest=result.summary["digest"], compiled=not railcab_core.track.route.__file__.endswith(".py")
-    )
+    watch.report(digest=result.summary["digest"], compiled=is_compiled())
 
 
 if __name__ == "__main__":
