@@ -21,8 +21,10 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: fetch-runs run test test-compiled test-long lint
 .NOTPARALLEL:
 
+# The first time, the report's libraries get their bytecode on another core while the scenario runs.
 run: $(VENV)/installed
-	@$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS)
+	@[ -e $(VENV)/warmed ] || { $(BIN)/python -c 'import railcab.report, pandas' && touch $(VENV)/warmed; } >/dev/null 2>&1 & \
+		$(BIN)/python -m railcab run "$(SCENARIO)" $(ARGS); status=$$?; wait; exit $$status
 
 test: $(VENV)/installed-test $(VENV)/installed-oracle
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
