@@ -189,3 +189,10 @@ def test_an_editable_install_is_plain(project):
 def test_a_choice_that_cannot_be_met_is_an_error(project, choice, message):
     with pytest.raises(AssertionError, match=message):
         build(project, RAILCAB_COMPILE=choice, CC="false")
+
+
+def test_a_build_in_place_leaves_the_source_as_it_is(project, compiler):
+    call(sys.executable, "setup.py", "build_ext", "--inplace", cwd=project, RAILCAB_COMPILE="1")
+    probe = "from railcab_core.track import stop; print(stop.__file__.endswith('.so'))"
+    assert call(sys.executable, "-c", probe, cwd=project) == "True\n"
+    assert (project / HOT_FILE).read_text() == SOURCE
