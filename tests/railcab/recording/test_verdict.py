@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from railcab import load_scenario
 from railcab.recording.summary import summarise
+from railcab.scenario import load_scenario
 from railcab.scenario.model import Expect
 from tests.railcab.recording.synthetic import WHOLE, record, totals
 
