@@ -104,6 +104,7 @@ class World:
         self._ports = {
             name: Port(name, self._channel.mailboxes[name], self._vehicles.get(name)) for name in self.setups
         }
+        self._nodes = list(self._ports.values())
         self._console = Console()
         self._events: list[Event] = []
         self.warnings: list[RunWarning] = []  # so far, oldest first
@@ -137,7 +138,7 @@ class World:
         if self._script.faults_changed:
             self._apply_faults()
         given: dict[str, Inputs] = {}
-        for port in self._ports.values():
+        for port in self._nodes:
             inputs = Inputs(tick, port.boot, self._channel.deliver(tick, port.mailbox, port.down))
             if port.vehicle is not None:  # its sensors work on while its node is down
                 inputs.readings = port.vehicle.sensors.read(t)
@@ -155,7 +156,7 @@ class World:
 
     def advance(self) -> tuple[list[Row], list[Event]]:
         tick, t = self.tick, self.t
-        for port in self._ports.values():
+        for port in self._nodes:
             for outputs in port.answers:
                 self._obey(port, outputs, t)
             port.answers = []
@@ -168,7 +169,7 @@ class World:
         self._share_stator_losses()
         self._judge(tick, t)
         self.tick += 1
-        self.t = round(self.tick * self._step, 9)
+        self.t = math.floor(self.tick * self._step * 1e9 + 0.5) / 1e9  # to the nanosecond
         self._follow_progress(rows)
         events, self._events = self._events, []
         return rows, events
@@ -272,7 +273,7 @@ class World:
             vehicle.sensors.set_faults(faults(SensorFault))
         self.stator.set_dead([(fault.start, fault.end) for fault in faults(StatorFault)])
         crashed = {fault.node for fault in faults(NodeCrash)}
-        for port in self._ports.values():
+        for port in self._nodes:
             if port.down and port.name not in crashed:
                 port.boot += 1
             port.down = port.name in crashed

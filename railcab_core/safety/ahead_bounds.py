@@ -18,7 +18,7 @@ from railcab_core.safety.promises import hardest_stop, merge, unexpired
 from railcab_core.track.route import Route
 from railcab_core.vehicles.sheet import RangeSensor, VehicleType
 
-HISTORY: Final = 128  # samples kept of each sensor
+HISTORY: Final = 128  # samples of each sensor that are looked back on
 
 
 @dataclass(slots=True)
@@ -116,13 +116,13 @@ class AheadBounds:
             best = math.ceil(window / max(sensor.period, self._step))
             for halved in range(2):
                 lag = (best + 1) // 2 if halved else best
-                then = history[-min(lag, len(history))]
+                then = history[-min(min(lag, HISTORY), len(history))]
                 elapsed = (tick - then.tick) * self._step
                 run = (own.count - then.count) * (1.0 - own.drift) + distance - error - then.most
                 speed = max(speed, run / elapsed - self.braking(then.tick, tick) * elapsed / 2.0)
         history.append(Sample(tick, own.count, distance + error))
-        if len(history) > HISTORY:
-            history.pop(0)
+        if len(history) > 2 * HISTORY:
+            del history[:HISTORY]
         self.prove(distance - error, speed)
 
     def prove(self, gap: float, speed: float) -> None:

@@ -1,7 +1,7 @@
 """The states from which the supervisor's guarantee can begin. No promise has been made yet."""
 
 from railcab_core.safety.braking import Phase, braking_to_rest, closure, stopping_distance, top_speed
-from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, BrakingBounds
+from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, WINDOW_SLACK, BrakingBounds
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route, SpeedLimit
@@ -9,10 +9,9 @@ from railcab_core.track.route import Route, SpeedLimit
 
 def _braking_bounds(route: Route, step: float, vehicle: Placement) -> BrakingBounds:
     braking_bounds, speed = BrakingBounds(vehicle.type, route), vehicle.speed
-    reach = speed * (vehicle.type.actuator_delay + step) + speed * speed / (
-        2.0 * braking_bounds.sure_anywhere
-    )
-    braking_bounds.cover(vehicle.position, vehicle.position + reach)
+    reach = speed * vehicle.type.actuator_delay + speed * speed / (2.0 * braking_bounds.sure_anywhere)
+    # The window's own slack usually takes in the first step. Any more would refuse starts that are safe.
+    braking_bounds.cover(vehicle.position, vehicle.position + reach + max(0.0, speed * step - WINDOW_SLACK))
     return braking_bounds
 
 

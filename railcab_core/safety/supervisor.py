@@ -74,7 +74,7 @@ class Supervisor:
             for _ in range(min(tick - self._tick - 1, self._whole + 1)):
                 self._queue(UnderWay(0.0, 0.0))
         self._tick = tick
-        if held is not self._held and held != self._held:
+        if held is not self._held:
             self._held = held
             for promise in held:
                 self.promises = merge(self.promises, promise)

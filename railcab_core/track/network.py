@@ -36,7 +36,7 @@ class Junction:
     side: Edge
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Passage:
     """One run of a vehicle over an edge."""
 

@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from railcab_core.track.route import Route
+from railcab_core.track.route import LAP_MARGIN, Route
 
 CELL: Final = 2.0  # m; how far a beam reaches is worked out once for each cell of this length
 
@@ -41,9 +41,12 @@ class Sight:
 
     def _trace(self, position: float) -> float:
         # The bearing of a point is the mean heading on the way there: exact on a circle, close elsewhere.
-        heading = heading_sum = metre = 0.0
+        heading = heading_sum = metre = turn = 0.0
+        route, turn_ends = self._route, -math.inf
         while metre < self._reach:
-            turn = self._route.piece_at(position + metre + 0.5).curvature
+            if (middle := position + metre + 0.5) >= turn_ends:
+                piece = route.piece_at(middle)
+                turn, turn_ends = piece.curvature, route.lap_origin(middle) + piece.end - LAP_MARGIN
             heading_sum += heading + turn / 2
             heading += turn
             if abs(heading_sum) > self._beam * (metre + 1.0):

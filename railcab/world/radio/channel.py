@@ -22,25 +22,32 @@ def hits(fault: RadioFault, sender: str, receiver: str) -> bool:
     return fault.sender in (None, sender) and fault.receiver in (None, receiver)
 
 
+class Delivery:
+    """The messages that reach a node at one tick."""
+
+    def __init__(self, tick: int) -> None:
+        self.tick = tick
+        self.messages: list[Message] = []
+
+
 class Mailbox:
-    """What is on its way to one node, by the tick at which it arrives."""
+    """What is on its way to one node."""
 
     def __init__(self) -> None:
-        self._due: dict[int, list[Message]] = {}
+        self._due: list[Delivery] = []  # the soonest first
 
     def post(self, tick: int, message: Message) -> None:
-        waiting = self._due.get(tick)
-        if waiting is None:
-            self._due[tick] = [message]
-        else:
-            waiting.append(message)
+        index = len(self._due)
+        while index and self._due[index - 1].tick > tick:
+            index -= 1
+        if not index or self._due[index - 1].tick < tick:
+            self._due.insert(index, Delivery(tick))
+            index += 1
+        self._due[index - 1].messages.append(message)
 
     def take(self, tick: int) -> list[Message]:
-        arrived = self._due.get(tick) if self._due else None
-        if arrived is None:
-            return []
-        del self._due[tick]
-        return arrived
+        """Call at every tick."""
+        return self._due.pop(0).messages if self._due and self._due[0].tick <= tick else []
 
 
 class Link:
@@ -129,10 +136,11 @@ class Channel:
         return link
 
     def send(self, tick: int, message: Message) -> None:
+        links = self._links[message.sender]
         for receiver in message.to:
             if receiver not in self.mailboxes:
                 continue
-            link = self.link(message.sender, receiver)
+            link = links.get(receiver) or self.link(message.sender, receiver)
             delays = link.carry(tick)
             self.sent += len(delays) or 1
             self.lost += not delays

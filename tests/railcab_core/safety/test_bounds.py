@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from railcab_core.safety.start import starting_gap
 from railcab_core.track.layout import Segment, Track
+from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 from railcab_core.track.sight import Sight
+from railcab_core.vehicles.sheet import VehicleType
 from tests.simulation import cab, form, rows, simulate
 from tests.stepping import Stepper
 
@@ -70,3 +73,12 @@ def test_the_gap_is_worked_out_for_the_beacon_period_in_effect():
         for period, delay in ((0.01, 0.001), (0.05, 0.05))
     )
     assert asked.summary["digest"] == in_effect.summary["digest"]
+
+
+def test_a_descent_that_a_first_stop_cannot_reach_does_not_widen_the_starting_gap():
+    behind, ahead = Placement("b", VehicleType(), 10.0, 8.0), Placement("a", VehicleType(), 16.0, 8.0)
+
+    def needed(level):
+        return starting_gap(Route(Track((Segment(level), Segment(300, gradient=-0.05)))), 0.1, behind, ahead)
+
+    assert needed(32.8) == needed(200) < needed(20)
