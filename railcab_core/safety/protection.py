@@ -86,7 +86,7 @@ class Protection:
         if not self.active:
             return Permit(wanted, ceiling, sheet.brake_deceleration, math.inf, False)
         hardest = supervisor.hardest
-        natural = self._near.natural_anywhere
+        natural, sure = self._near.natural_anywhere, self._near.sure_anywhere
         if own.valid:
             until = self._promise_until(tick) if renew else tick
             supervisor.survey(self.authority.vehicles_ahead, self.authority.end, until + self._cushion)
@@ -97,9 +97,9 @@ class Protection:
                     supervisor.renew(
                         ceiling, Promise(self._grade, until), 0 if self._close_behind else self._cushion
                     )
-            if hardest < -FULL_BRAKE:
+            if hardest < -FULL_BRAKE or sure < sheet.max_thrust / sheet.mass:
                 self._near.cover(own.position - own.position_error, supervisor.reach)
-                natural = self._near.natural
+                natural, sure = self._near.natural, self._near.sure
         else:
             ceiling = -hardest
         supervisor.commit(ceiling, hardest)
@@ -108,7 +108,7 @@ class Protection:
             acceleration=acceleration,
             ceiling=ceiling,
             motor_braking=min(sheet.brake_deceleration, hardest - natural),
-            motor_thrust=ceiling + supervisor.sure,
+            motor_thrust=ceiling + sure,
             supervised=ceiling < wanted,
         )
 

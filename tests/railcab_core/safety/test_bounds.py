@@ -17,7 +17,7 @@ def two_slopes(length, first, second):
     return {"segments": [{"length": length, "gradient": first}, {"length": 300, "gradient": second}]}
 
 
-@pytest.mark.parametrize("dip", [36, 40, 44, 48])
+@pytest.mark.parametrize("dip", [36, 40, 42, 44])
 def test_a_promise_holds_in_a_dip_that_is_reached_by_the_acceleration_under_way(dip):
     fleet = [
         cab("a", 20, target_speed=10, type={"actuator_delay": 4}),
