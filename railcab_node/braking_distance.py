@@ -9,26 +9,52 @@ acceleration makes a disturbance shrink from cab to cab.
 from typing import Final
 
 from railcab_core.onboard.approach import approach
+from railcab_node.closing import service_floor
 from railcab_node.situation import Situation
 
-SMALL_LAG: Final = 0.04  # m; assumed
+# All assumed.
+SMALL_LAG: Final = 0.04  # m
+LARGE_LAG: Final = 0.3  # m, beyond which the cab ahead is itself closing up
+CLOSING_SHARE: Final = 0.25  # of the emergency deceleration, at most
+ROOM_BRAKING: Final = 0.45  # m/s² up to which a cab brakes to make room, counting what the cab ahead does
 
 
 def follow_reference(
-    s: Situation, position_gain: float, speed_gain: float, leader_weight: float, deceleration: float
+    s: Situation,
+    position_gain: float,
+    speed_gain: float,
+    leader_weight: float,
+    deceleration: float,
+    headway: float,
+    tuned_delay: float,
 ) -> float:
+    if s.delay > tuned_delay:
+        position_gain, speed_gain = position_gain * tuned_delay / s.delay, speed_gain * tuned_delay / s.delay
+    deceleration = min(deceleration, CLOSING_SHARE * min(s.braking, s.ahead_braking))
+    ahead_acceleration = s.ahead_acceleration + s.seen_acceleration
+    s.kept_gap = kept = s.wanted_gap + headway * s.speed
     # A leader that differs much from the cab ahead says nothing about what that cab will do.
     apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
-    weight = leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
+    weight = 0.0 if headway else leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
     # The same goes for a cab ahead that is far from its place.
     lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
-    closing, slope = _closing_speed(s, s.gap - s.wanted_gap + weight * lag, position_gain, deceleration)
-    feed_forward = s.ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
+    closing, slope = _closing_speed(s, s.gap - kept + weight * lag, position_gain, deceleration)
+    feed_forward = ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
     slow = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
     feedback = speed_gain * (slow + closing) + slope * (s.ahead_speed - s.speed)
     if closing < 0.0:  # making room is gentle; only closing speed calls for hard braking
-        feedback = max(feedback, 2.0 * speed_gain * min(slow, 0.0) - deceleration)
-    return feed_forward + feedback
+        spare = max(0.0, min(deceleration, ROOM_BRAKING + feed_forward))
+        feedback = max(feedback, 2.0 * speed_gain * min(slow, 0.0) - spare)
+    # With a headway, the gap's error changes with the cab's own acceleration too.
+    wanted = (feed_forward + feedback) / (1.0 + headway * (speed_gain + slope))
+    if (
+        s.ahead_lag > LARGE_LAG
+    ):  # each closes on its place behind the leader, so that their braking does not add up
+        behind = max(0.0, s.gap - kept + s.ahead_lag)
+        closing, slope = approach(behind, deceleration, deceleration / position_gain)
+        slow = s.leader_speed - s.speed
+        wanted = min(wanted, s.leader_acceleration + speed_gain * (slow + closing) + slope * slow)
+    return max(wanted, service_floor(s, ahead_acceleration))
 
 
 def _closing_speed(

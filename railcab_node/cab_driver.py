@@ -11,7 +11,10 @@ from railcab_core.messages.plant import FULL_BRAKE, Note, Readings
 from railcab_core.messages.radio import NEVER, Order, Status
 from railcab_core.onboard.failure import controller_note
 from railcab_core.safety.protection import Permit
+from railcab_core.safety.spacing import loose_gap
+from railcab_node.closing import service_floor
 from railcab_node.controllers import Controller
+from railcab_node.coupling import Coupling
 from railcab_node.cruise import Cruise
 from railcab_node.estimation import GapEstimator
 from railcab_node.giving_way import GivingWay
@@ -21,14 +24,10 @@ from railcab_node.parts import Driver, Neighbours, Onboard
 from railcab_node.situation import Situation
 
 # All assumed.
-LOOSE_GAP: Final = 2.0  # m kept behind a stranger or a failed cab, plus ...
-LOOSE_HEADWAY: Final = 0.6  # ... this many seconds
 DROP_BACK_TIME: Final = 8.0  # s that a failed cab waits for its follower at most
+IDLE: Final = 0.1  # m/s² of a controller's answer that may be noise
+LAG_PER_ANSWER: Final = 10.0  # s²
 HOLD: Final = -0.3  # m/s²: keeps the brake on at rest
-
-
-def loose_gap(speed: float) -> float:
-    return LOOSE_GAP + LOOSE_HEADWAY * speed
 
 
 class CabDriver(Driver):
@@ -44,6 +43,7 @@ class CabDriver(Driver):
         self._ahead = GapEstimator(setup)
         self._pacer = Pacer(setup)
         self._cruise = Cruise(setup, onboard.route)
+        self._coupling = Coupling(onboard, self._ahead, self._cruise.nearby)
         self._giving_way = GivingWay(setup, onboard.route, onboard.protection, self._cruise)
         self.controller = controller
         self._most = 0.0  # the acceleration that full thrust gives
@@ -57,15 +57,17 @@ class CabDriver(Driver):
         self._pacer.on_order(order)
 
     def observe(self, tick: int, status: Status, heard: Neighbours, beacon_due: bool) -> None:
-        protection, ahead, convoy = self._protection, self._ahead, self._convoy
+        protection, ahead, convoy, coupling = self._protection, self._ahead, self._convoy, self._coupling
         if self._own.valid:
             ahead.update(tick, self._own, protection.vehicle_ahead)
         self.gap_source, self.gap, known = ahead.source, ahead.gap, ahead.source is not None
         self._most = self._drive.locate(ahead.gap if known else None)
-        if beacon_due:
-            size = len(convoy.lineup) if self._followed(heard) else 0
-            protection.advise(tick, ahead.speed if known else 0.0, convoy.place, size, self._close_behind())
-        self.safe_gap = protection.spacing.gap if protection.active and known else None
+        coupling.update(heard)
+        if beacon_due or coupling.changed:
+            coupling.advise(tick, heard)
+            self._cruise.tail.enlist(convoy.lineup, convoy.place)
+            self._cruise.tail.locate(self._own, heard, self._leading())
+        self.safe_gap = coupling.safe_gap() if protection.active and known else None
         self._watch_failure(tick, status == "drive_fault", heard)
 
     def acceleration(self, tick: int, readings: Readings, heard: Neighbours, notes: list[Note]) -> float:
@@ -84,21 +86,10 @@ class CabDriver(Driver):
         paced = self._pacer.speed(tick)
         return self._orders.target_speed > 0.0 or self._plan.active if paced is None else paced > 0.0
 
-    def _coupled(self) -> bool:
-        """Whether the vehicle ahead is the next member of this cab's convoy."""
-        ahead = self._protection.vehicle_ahead
-        return ahead is not None and self._convoy.follows(ahead.start.name)
-
-    def _close_behind(self) -> bool:
-        """Whether this cab is close behind the next member of its convoy."""
-        return self._ahead.source is not None and self._ahead.gap < self._cruise.nearby and self._coupled()
-
-    def _followed(self, heard: Neighbours) -> bool:
-        """Whether the next member of this cab's convoy is close behind."""
-        if not self._convoy.precedes(heard.follower):
-            return False
-        behind = heard.behind
-        return behind is None or (behind.gap is not None and behind.gap < self._cruise.nearby)
+    def _leading(self) -> bool:
+        """Whether others follow it closely, while it sets its own pace."""
+        coupling = self._coupling
+        return coupling.followed and not (coupling.coupled and coupling.close)
 
     def _keep_speed(self, tick: int, heard: Neighbours) -> float:
         """The acceleration for its order, its plan or its profile, within the limits of the line."""
@@ -108,17 +99,15 @@ class CabDriver(Driver):
         self.reference, target = None if plan is None else plan.speed, self._orders.target_speed
         if following:
             # One that has just turned off holds its speed until it is told that it is on its own.
-            target = top if not self._setup.traffic or self._coupled() else target or own.speed
+            target = top if not self._setup.traffic or self._coupling.coupled else target or own.speed
         elif plan is not None:
             target = plan.catch_up()
         elif profile is not None:
             target, self.reference = top, self._pacer.speed(tick)
         if self._ahead.source is None:
             target = min(target, self._protection.speed_on_sight())
-        followed = self._followed(heard)
-        self._cruise.straggling = heard.behind.lag - self.lag if followed and heard.behind else 0.0
         # A profile is as rough as it was written. Cruise control then only keeps the limits of the line.
-        gentle = profile is None and followed and not self._close_behind()
+        gentle = profile is None and self._leading()
         wanted = self._cruise.acceleration(own, target, self._most, gentle, plan)
         paced = math.inf if profile is None else self._pacer.acceleration(profile, tick, own.speed)
         self.may_promise = (
@@ -132,12 +121,15 @@ class CabDriver(Driver):
         self.lag = 0.0
         if ahead.source is None:
             return wanted
-        coupled = self._coupled()
-        situation = self._situation(heard, coupled)
-        if coupled:
-            self.lag = situation.ahead_lag + situation.gap - situation.wanted_gap
-        wanted = min(wanted, self._ask_controller(situation, notes))
-        if own.speed < 0.1 and ahead.speed < 0.05 and situation.ahead_acceleration <= 0.0:
+        situation = self._situation(heard)
+        answer = self._ask_controller(situation, notes)
+        if self._coupling.coupled:
+            self.lag = situation.ahead_lag + _spacing_error(situation, answer)
+        elif self._coupling.parting and heard.ahead is not None and not self.failed:
+            answer = max(answer, service_floor(situation, situation.ahead_acceleration))
+        wanted = min(wanted, answer)
+        resting = ahead.speed < 0.05 if heard.ahead is None else heard.ahead.speed <= 0.0
+        if own.speed < 0.1 and resting and situation.ahead_acceleration <= 0.0:
             slack = 0.1 if own.speed <= 0.0 else 0.06  # stay at rest, rather than creep after noise
             wanted = min(wanted, HOLD) if situation.gap < situation.wanted_gap + slack else wanted
         return wanted
@@ -151,7 +143,7 @@ class CabDriver(Driver):
         waited = (tick - self._failed_at) * self._setup.site.step
         behind = heard.behind
         room = behind is not None and (behind.gap or 0.0) > 0.8 * loose_gap(self._own.speed)
-        self._braking = self._braking or room or waited > DROP_BACK_TIME or not self._followed(heard)
+        self._braking = self._braking or room or waited > DROP_BACK_TIME or not self._coupling.followed
 
     def _measure(self, tick: int) -> None:
         known = tick > 0 and self._last_tick == tick - 1
@@ -169,11 +161,13 @@ class CabDriver(Driver):
         self.failed = True
         return FULL_BRAKE
 
-    def _situation(self, heard: Neighbours, coupled: bool) -> Situation:
+    def _situation(self, heard: Neighbours) -> Situation:
         setup, ahead, beacon, spacing = self._setup, self._ahead, heard.ahead, self._protection.spacing
         assert self._protection.vehicle_ahead is not None
-        partner = coupled and (beacon is None or (beacon.status == "ok" and not beacon.emergency))
-        wanted = max(setup.gap, spacing.gap)
+        coupling = self._coupling
+        sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
+        partner = sound and (coupling.coupled or (coupling.parting and beacon is not None))
+        wanted = max(coupling.opening if coupling.parting else setup.gap, spacing.gap)
         if not partner:
             wanted = max(wanted, loose_gap(ahead.speed))
         elif beacon is None:  # the paper's emergency routine: with no warning of braking, leave room to react
@@ -181,7 +175,13 @@ class CabDriver(Driver):
         acceleration = 0.0 if beacon is None else beacon.acceleration
         leader_speed, leader_acceleration = ahead.speed, acceleration
         leader = heard.leader
-        if leader is not None and beacon is not None and leader is not beacon and partner:
+        if (
+            leader is not None
+            and beacon is not None
+            and leader is not beacon
+            and partner
+            and coupling.coupled
+        ):
             # Both speeds are brought to the same instant, and only their difference is taken from the radio.
             between = (beacon.tick - leader.tick) * setup.site.step
             leader_speed += leader.speed + leader.acceleration * between - beacon.speed
@@ -196,11 +196,20 @@ class CabDriver(Driver):
             ahead_speed=ahead.speed,
             ahead_acceleration=acceleration,
             ahead_braking=self._protection.vehicle_ahead.start.type.brake_deceleration,
-            ahead_lag=beacon.lag if beacon is not None and partner else 0.0,
+            ahead_lag=beacon.lag if beacon is not None and partner and coupling.coupled else 0.0,
             leader_speed=leader_speed,
             leader_acceleration=leader_acceleration,
             acceleration=self._measured,
             commanded=self._drive.acceleration,
             safe_gap=spacing.gap,
-            cooperative=partner and beacon is not None,
+            cooperative=partner and beacon is not None and not coupling.parting,
+            delay=self._cruise.delay,
+            seen_acceleration=ahead.seen,
         )
+
+
+def _spacing_error(situation: Situation, answer: float) -> float:
+    """A controller that does not say which gap it keeps is behind its place only while it asks for more speed."""
+    if situation.kept_gap is not None:
+        return situation.gap - situation.kept_gap
+    return min(situation.gap - situation.wanted_gap, LAG_PER_ANSWER * max(0.0, answer - IDLE))

@@ -1,4 +1,4 @@
-"""Two rules that the standard controllers share: how a large gap is closed, and when a cab stays at rest."""
+"""Rules that controllers share: how a large gap is closed, how hard to brake, and when to stay at rest."""
 
 import math
 from typing import Final
@@ -8,6 +8,8 @@ from railcab_node.situation import Situation
 # All assumed.
 CLOSING_SHARE: Final = 0.2  # of the emergency deceleration, with which a closing speed is planned to be shed
 REST_SLACK: Final = 0.1  # m of spacing error that is not worth creeping after
+SERVICE_BRAKING: Final = 0.65  # m/s² beyond which a cab brakes only if it must
+LEAST_ROOM: Final = 0.05  # m
 CREEP: Final = 0.02  # m/s
 
 
@@ -17,7 +19,8 @@ def spacing_error(situation: Situation, policy: float, rate: float) -> float:
     A linear law would close a long gap faster than it can brake, so the error is cut to what it can shed.
     """
     s = situation
-    error = s.gap - max(policy, s.safe_gap)
+    s.kept_gap = kept = max(policy, s.safe_gap)
+    error = s.gap - kept
     if error <= 0.0:
         return error
     closing = math.sqrt(2.0 * CLOSING_SHARE * min(s.braking, s.ahead_braking) * error)
@@ -30,3 +33,13 @@ def resting(situation: Situation, error: float) -> bool:
     s = situation
     slack = REST_SLACK * (2.0 if s.speed <= 0.0 else 1.0)  # so that noise does not start it again
     return s.speed < CREEP and s.ahead_speed < 5 * CREEP and s.ahead_acceleration <= 0.0 and error < slack
+
+
+def service_floor(situation: Situation, ahead_acceleration: float) -> float:
+    """The hardest braking that is called for: the service rate, unless more is needed to keep the safe gap."""
+    s = situation
+    if ahead_acceleration < -SERVICE_BRAKING - 0.02:
+        return -math.inf
+    closing = max(0.0, s.speed - s.ahead_speed)
+    room = s.gap - s.safe_gap - closing * s.delay
+    return min(-SERVICE_BRAKING, ahead_acceleration - closing * closing / (2.0 * max(room, LEAST_ROOM)))

@@ -24,11 +24,19 @@ class BrakingDistance:
     position_gain: float = parameter(0.6, 1e-6, 1e6)  # 1/s
     speed_gain: float = parameter(2.0, 1e-6, 1e6)  # 1/s
     leader_weight: float = parameter(0.8, 0.0, 1.0)
-    deceleration: float = parameter(0.4, 1e-6, 1e6, "m/s²")  # relative, when closing up or dropping back
+    deceleration: float = parameter(0.3, 1e-6, 1e6, "m/s²")  # relative, when closing up or dropping back
+    headway: float = parameter(0.0, 0.0, 60.0, "s")  # more gap for each m/s
+    tuned_delay: float = parameter(0.25, 1e-3, 1e6, "s")  # with a longer delay, both gains fall in proportion
 
     def acceleration(self, situation: Situation) -> float:
         return follow_reference(
-            situation, self.position_gain, self.speed_gain, self.leader_weight, self.deceleration
+            situation,
+            self.position_gain,
+            self.speed_gain,
+            self.leader_weight,
+            self.deceleration,
+            self.headway,
+            self.tuned_delay,
         )
 
 

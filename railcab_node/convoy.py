@@ -75,6 +75,10 @@ class Convoy:
         rest = self.place + 1
         return rest < len(self.lineup) and (self.lineup[rest] == name or name in self.lineup[rest:])
 
+    def start_formed(self, lineup: tuple[str, ...]) -> None:
+        """The place that it has until the first order's election is over."""
+        self.lineup, self.place = lineup, lineup.index(self.name)
+
     def on_order(self, order: Order, charge: float) -> None:
         if order.convoy_stamp <= self.stamp:
             return

@@ -30,6 +30,7 @@ SENSOR_PROBATION: Final = 0.5
 # Spectral density, in m²/s³, of the acceleration ahead that the filter is not told about.
 SURPRISE_WITH_RADIO: Final = 0.0007
 SURPRISE_WITHOUT: Final = 0.05
+SEEING_TIME: Final = 0.5  # s over which the speed's corrections are taken as an acceleration
 
 
 class Availability:
@@ -78,6 +79,7 @@ class GapEstimator:
         self._gap_variance = self._covariance = self._speed_variance = 0.0
         self.gap = 0.0
         self.speed = 0.0
+        self.seen = 0.0  # the acceleration ahead, while the radio does not tell it
 
     @property
     def source(self) -> Source | None:
@@ -104,11 +106,16 @@ class GapEstimator:
             self._predict((tick - self._tick) * self._step, own.count - self._count, beacon)
         self._tick, self._count = tick, own.count
         self._choose(tick)
+        predicted = self.speed
         if self._chosen is self._radio and beacon is not None:
             self._take_beacon(tick, own, ahead, beacon)
         for index, channel in enumerate(ahead.channels):
             if channel.echo is not None and self._chosen is self._sensors[index]:
                 self._correct(channel.echo, channel.sensor, own.speed)
+        if beacon is not None or self._chosen is None or self.speed <= 0.0:
+            self.seen = 0.0
+        else:
+            self.seen += (self.speed - predicted) / SEEING_TIME
 
     def _begin(self, tick: int, own: Odometry, ahead: VehicleAhead) -> None:
         self.speed = own.speed
@@ -139,7 +146,7 @@ class GapEstimator:
         self._chosen = None
 
     def _predict(self, elapsed: float, moved: float, beacon: Beacon | None) -> None:
-        speed = max(0.0, self.speed + (beacon.acceleration * elapsed if beacon else 0.0))
+        speed = max(0.0, self.speed + (beacon.acceleration if beacon else self.seen) * elapsed)
         self.gap += (self.speed + speed) / 2 * elapsed - moved
         self.speed = speed
         q = (SURPRISE_WITH_RADIO if beacon else SURPRISE_WITHOUT) * elapsed

@@ -38,6 +38,8 @@ class VehicleNode:
     def step(self, inputs: Inputs) -> Outputs:
         tick, readings = inputs.tick, inputs.readings
         assert readings is not None
+        if tick == 0 and self.setup.formed is not None:
+            self.convoy.start_formed(self.setup.formed.lineup)
         self.orders.start(tick)
         self.orders.on_stop_switch(readings.stop, readings.stop_stamp)
         for message in inputs.radio:
@@ -83,16 +85,18 @@ class VehicleNode:
             self._behind = None
 
     def _neighbours(self, tick: int) -> Neighbours:
-        ahead, name = self.protection.vehicle_ahead, self.convoy.leader
-        leader = None if name is None else self._heard.get(name)
+        ahead, lineup, place = self.protection.vehicle_ahead, self.convoy.lineup, self.convoy.place
         return Neighbours(
             ahead=None if ahead is None else ahead.beacon,
             behind=None if self._behind is None else self._heard.get(self._behind),
-            leader=leader
-            if leader is not None and tick - leader.tick <= self._stale and leader.located
-            else None,
+            leader=self._fresh(lineup[0], tick) if place else None,
+            last=self._fresh(lineup[-1], tick) if lineup and not place else None,
             follower=self._behind,
         )
+
+    def _fresh(self, name: str, tick: int) -> Beacon | None:
+        beacon = self._heard.get(name)
+        return beacon if beacon is not None and tick - beacon.tick <= self._stale and beacon.located else None
 
     def _command(self, tick: int, readings: Readings, status: Status, notes: list[Note]) -> Command:
         driver, heard, stop = self.driver, self._neighbours(tick), self.orders.stop
@@ -155,7 +159,8 @@ class VehicleNode:
             audience[ahead.start.name] = None
         for follower in authority.followers:
             audience[follower] = None
-        for member in self.convoy.lineup if self.convoy.place == 0 else ():
+        lineup, place = self.convoy.lineup, self.convoy.place
+        for member in lineup if place == 0 else lineup[:1] if place == len(lineup) - 1 else ():
             audience[member] = None
         self.drive.add_audience(audience)
         return tuple([other for other in audience if other != name])

@@ -47,11 +47,12 @@ class Onboard:
 
 @dataclass(slots=True)
 class Neighbours:
-    """`ahead` and `leader` are fresh and valid, or None. `behind` is the last heard."""
+    """`ahead`, `leader` and `last` are fresh and valid, or None. `behind` is the newest heard."""
 
     ahead: Beacon | None
     behind: Beacon | None
     leader: Beacon | None
+    last: Beacon | None  # of the convoy that it leads
     follower: str | None  # the vehicle behind, heard or not
 
 

@@ -23,3 +23,8 @@ class Situation:
     commanded: float = 0.0  # what the drive last took on, after the supervisor and its own limits
     safe_gap: float = 0.0  # at which the supervisor is idle in steady running; 0 with no supervisor
     cooperative: bool = True  # the vehicle ahead is a sound member of this convoy, and freshly heard
+    delay: float = 0.0  # s from a change ahead until this cab's answer acts
+    seen_acceleration: float = (
+        0.0  # of the vehicle ahead, as far as the sensors show more than the radio tells
+    )
+    kept_gap: float | None = None  # a controller that aims at a gap of its own may note it here

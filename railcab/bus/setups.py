@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, TypeVar
 
 from railcab_core.messages import setup as core
-from railcab_core.messages.setup import ControllerChoice, Safety, Site
+from railcab_core.messages.setup import ControllerChoice, FormedStart, Performance, Safety, Site
 from railcab_core.messages.speed_profile import SpeedProfile
 from railcab_core.track import placement
 from railcab_core.track.layout import MAIN
@@ -93,6 +93,8 @@ class _VehicleSetup:
 class CabSetup(_VehicleSetup):
     role: Literal["cab"] = "cab"
     profiles: tuple[SpeedProfile, ...] = ()
+    fleet: tuple[Performance, ...] = ()
+    formed: FormedStart | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.safety.traffic import Traffic
 from railcab_core.track.layout import Track
-from railcab_core.track.network import Network
+from railcab_core.track.network import Network, routes
 from railcab_core.track.placement import Placement
+from railcab_core.track.route import Route
 
 
 class Neighbours(NamedTuple):
@@ -37,6 +38,10 @@ class Lineup:
         return [vehicle.placement() for vehicle in self.vehicles]
 
     @cached_property
+    def ways(self) -> dict[str, Route]:
+        return routes(self.track, self.placements)
+
+    @cached_property
     def network(self) -> Network:
         return Network(self.track, self.placements)
 
@@ -59,3 +64,7 @@ class Lineup:
         if self.track.loop:
             pairs.append(Neighbours(order[-1], order[0], self.track.length, -math.inf))
         return pairs
+
+    def gap(self, pair: Neighbours) -> float:
+        ahead = self.placements[pair.ahead]
+        return ahead.position + pair.lap - ahead.type.length - self.placements[pair.behind].position

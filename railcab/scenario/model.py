@@ -11,13 +11,14 @@ from railcab.scenario.consistency import check_events, check_fleet
 from railcab.scenario.controller import ControllerSpec
 from railcab.scenario.events import TaggedEvent
 from railcab.scenario.fields import Distance, Duration, Latency, Length, Share, Time
+from railcab.scenario.formed import formed_starts
 from railcab.scenario.lineup import Lineup
 from railcab.scenario.modems import Modems
 from railcab.scenario.start import check_start
 from railcab.scenario.tracks import TrackSpec
 from railcab.scenario.vehicles import Vehicle
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK
-from railcab_core.messages.setup import Safety
+from railcab_core.messages.setup import FormedStart, Safety
 from railcab_core.vehicles.trains import MAX_WIND
 
 MAX_CAB_STEP = 0.1  # s
@@ -119,5 +120,9 @@ class Scenario(Model):
         if self.modems is not None:
             self.modems.check_nodes(self.nodes)
         if self.safety != "none":
-            check_start(lineup, self.step)
+            check_start(lineup, self.step, self.formed_starts(lineup))
         return self
+
+    def formed_starts(self, lineup: Lineup) -> dict[str, FormedStart]:
+        horizons = [self.convoy.promise_horizon or vehicle.promise_horizon() for vehicle in self.vehicles]
+        return formed_starts(lineup, self.events, self.step, horizons if self.safety == "contract" else None)

@@ -1,14 +1,17 @@
 """Refuses a start from which the supervisor could not keep its guarantee."""
 
 import math
+from itertools import pairwise
 
 from railcab.reading.schema import Problem
+from railcab.scenario.formed import needed_gap
 from railcab.scenario.lineup import Lineup
+from railcab_core.messages.setup import FormedStart
 from railcab_core.safety.braking_bounds import BrakingBounds
-from railcab_core.safety.start import missed_limit, starting_gap, starting_room
+from railcab_core.safety.start import missed_limit, starting_room
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.safety.traffic import Traffic
-from railcab_core.track.network import Junction, Network, routes
+from railcab_core.track.network import Junction, Network
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 
@@ -16,27 +19,26 @@ LEAST_BRAKING = 0.01  # m/s²
 _WAY_OUT = "or use `safety: none`."
 
 
-def check_start(lineup: Lineup, step: float) -> None:
-    fleet = lineup.placements
-    ways = routes(lineup.track, fleet)
+def check_start(lineup: Lineup, step: float, formed: dict[str, FormedStart]) -> None:
+    fleet, ways = lineup.placements, lineup.ways
     for index, vehicle in enumerate(fleet):
         _check_alone(vehicle, ways[vehicle.name], step, index)
     if lineup.uses_branches:
         _check_merges(fleet, lineup.traffic, ways, step)
         for index, vehicle in enumerate(fleet):
             _check_tail(vehicle, lineup.network, index)
-    for first, second, lap, entry in lineup.neighbours:
-        ahead, behind = fleet[first], fleet[second]
-        route = ways[behind.name]
-        if entry > behind.position and entry - behind.position >= starting_room(route, step, behind) + MARGIN:
-            continue
-        gap = ahead.position + lap - ahead.type.length - behind.position
-        if first != second and gap < (needed := starting_gap(route, step, behind, ahead, ways[ahead.name])):
+    for pair in lineup.neighbours:
+        ahead, behind, gap = fleet[pair.ahead], fleet[pair.behind], lineup.gap(pair)
+        start = formed.get(behind.name, FormedStart(()))
+        coupled = (ahead.name, behind.name) in pairwise(start.lineup)
+        known = start.promise_ahead if coupled else None
+        needed = needed_gap(lineup, pair, step, start.promise, known)
+        if needed is not None and gap < needed:
             raise Problem(
                 f"unsafe start: {behind.name!r} at {behind.speed:g} m/s is {gap:.4g} m behind {ahead.name!r} at "
-                f"{ahead.speed:g} m/s, and needs a gap of {_up(needed)} m until it has a promise. "
+                f"{ahead.speed:g} m/s, and needs a gap of {_up(needed)} m{'' if known else ' until it has a promise'}. "
                 f"Move it back, start slower, {_WAY_OUT}",
-                *("vehicles", second, "position"),
+                *("vehicles", pair.behind, "position"),
             )
 
 

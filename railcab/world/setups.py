@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from railcab.scenario import Scenario
 from railcab.scenario.events import ProfileEvent
+from railcab.scenario.lineup import Lineup
 from railcab.scenario.vehicles import Vehicle
 from railcab.world.radio.channel import delay_ticks
 from railcab.world.script import first_tick
@@ -14,6 +15,7 @@ from railcab.world.vehicles.train_body import TrainBody
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK
 from railcab_core.messages.setup import (
     ControlRoomSetup,
+    Performance,
     Setup,
     Site,
     TrackSetup,
@@ -21,6 +23,7 @@ from railcab_core.messages.setup import (
 )
 from railcab_core.messages.speed_profile import SpeedProfile
 from railcab_core.track.network import has_junctions
+from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 from railcab_core.vehicles.sheet import LinearMotor
 from train_node.controllers import measures_every_car
@@ -35,8 +38,11 @@ def survey(scenario: Scenario) -> Site:
 
 def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
     """The vehicles, front to back, and then the track controller and the control room."""
+    lineup = Lineup(scenario.vehicles, site.track)
     vehicles = sorted(scenario.vehicles, key=lambda vehicle: -vehicle.position)
-    fleet = tuple(vehicle.placement() for vehicle in vehicles)
+    fleet = tuple(sorted(lineup.placements, key=lambda vehicle: -vehicle.position))
+    cabs = tuple(cab for cab in fleet if isinstance(cab.type.drive, LinearMotor))
+    formed, performances = scenario.formed_starts(lineup), _performances(cabs)
     ring = site.track.loop and len(fleet) > 1
     convoy, junctions = scenario.convoy, has_junctions(fleet)
     setups: dict[str, Setup] = {}
@@ -60,13 +66,31 @@ def commission(scenario: Scenario, site: Site) -> dict[str, Setup]:
             promise_horizon=convoy.promise_horizon or vehicle.promise_horizon(),
             traffic=fleet if junctions else (),
             profiles=_profiles(scenario, vehicle),
+            fleet=() if vehicle.is_train else performances,
+            formed=formed.get(vehicle.id),
         )
-    cabs = tuple(cab for cab in fleet if isinstance(cab.type.drive, LinearMotor))
     setups[TRACK] = TrackSetup(TRACK, site, cabs)
     stock = {vehicle.id: vehicle.planning_stock() for vehicle in vehicles}
     speeds = {vehicle.id: vehicle.target_speed for vehicle in vehicles}
     setups[CONTROL_ROOM] = ControlRoomSetup(CONTROL_ROOM, site, fleet, stock, speeds)
     return setups
+
+
+def _performances(cabs: tuple[Placement, ...]) -> tuple[Performance, ...]:
+    names: dict[Performance, list[str]] = {}
+    for cab in cabs:
+        sheet = cab.type
+        kind = Performance(
+            names=(),
+            length=sheet.length,
+            max_speed=sheet.max_speed,
+            acceleration=(sheet.max_thrust - sheet.resistance(0.0, 0.0, None)) / sheet.mass,
+            drag=sheet.drag / sheet.mass,
+            softest_promise=sheet.promise_share * sheet.brake_deceleration,
+            actuator_delay=sheet.actuator_delay,
+        )
+        names.setdefault(kind, []).append(cab.name)
+    return tuple(replace(kind, names=tuple(alike)) for kind, alike in names.items())
 
 
 def _profiles(scenario: Scenario, vehicle: Vehicle) -> tuple[SpeedProfile, ...]:

@@ -39,7 +39,7 @@ from railcab.world.vehicles.energy import balance
 from railcab.world.vehicles.long_train_body import LongTrainBody
 from railcab_core.messages.plant import Inputs, OperatorAction, Outputs
 from railcab_core.messages.radio import CONTROL_ROOM, TRACK, Beacon, ProfileRequest
-from railcab_core.messages.setup import VehicleSetup
+from railcab_core.messages.setup import FormedStart, VehicleSetup
 from railcab_core.onboard.failure import CONTROLLER_FAILED
 from railcab_core.track.network import Network, Way, has_junctions, routes
 from railcab_core.track.route import Route
@@ -49,11 +49,14 @@ from railcab_core.vehicles.consist import REAR
 class Wiring:
     """What the world has for a vehicle's node."""
 
-    def __init__(self, body: Body, watched: Watched, seed: int) -> None:
+    def __init__(self, body: Body, watched: Watched, seed: int, formed: FormedStart | None) -> None:
         self.body = body
         self.sensors = Sensors(body, body.route, seed)
         self.monitor = VehicleMonitor(body)
         self.watched = watched
+        if formed is not None and formed.promise is not None:
+            body.actuators.promises = (formed.promise,)
+            self.monitor.overhear(formed.promise)
 
 
 class Port:
@@ -97,7 +100,7 @@ class World:
         self._script = Script(scenario)
         self._progress = ProgressMonitor(scenario, cabs, self.bodies, network, self.stator, self._script)
         self._vehicles = {
-            name: Wiring(body, self._progress.fleet[name], scenario.seed)
+            name: Wiring(body, self._progress.fleet[name], scenario.seed, cabs[name].formed)
             for name, body in self.bodies.items()
         }
         self._fleet = list(self._vehicles.values())
@@ -236,7 +239,7 @@ class World:
             if message.sender == name:
                 self._channel.send(self.tick, message)
                 if vehicle is not None and isinstance(message, Beacon):
-                    vehicle.monitor.overhear(message)
+                    vehicle.monitor.overhear(message.promise)
                     vehicle.watched.beacon = message
                     if self._deadlocks is not None:
                         self._deadlocks.overhear(message)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from railcab_core.messages.radio import Promise
 from railcab_core.messages.speed_profile import SpeedProfile
 from railcab_core.track.layout import Track
 from railcab_core.track.placement import Placement
@@ -43,6 +44,28 @@ class Site:
 
 
 @dataclass(frozen=True, slots=True)
+class Performance:
+    """What the cabs of one type can do, for whoever leads them."""
+
+    names: tuple[str, ...]
+    length: float
+    max_speed: float
+    acceleration: float  # at full thrust, from rest on level track ...
+    drag: float  # ... less this times the square of the speed
+    softest_promise: float
+    actuator_delay: float
+
+
+@dataclass(frozen=True, slots=True)
+class FormedStart:
+    """A cab's place in a convoy that is formed at tick 0, with its own promise and that of the cab ahead."""
+
+    lineup: tuple[str, ...]
+    promise: Promise | None = None
+    promise_ahead: Promise | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class VehicleSetup:
     name: str
     site: Site
@@ -59,6 +82,8 @@ class VehicleSetup:
     # Everyone, if any vehicle uses a branch. Then the vehicles ahead change on the way, and `ahead` is None.
     traffic: tuple[Placement, ...] = ()
     profiles: tuple[SpeedProfile, ...] = ()  # in the order of their starts
+    fleet: tuple[Performance, ...] = ()  # of all cabs
+    formed: FormedStart | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,6 +44,11 @@ class MovementAuthority:
         elif setup.ahead is not None:
             self.nearest = self._watch(setup.ahead, setup.lap, route)
             self.vehicles_ahead = [self.nearest]
+        formed = setup.formed
+        if formed is not None and formed.promise_ahead is not None:  # true after a restart too, until it ends
+            for ahead in self._all or self.vehicles_ahead:
+                if ahead.start.name == formed.lineup[formed.lineup.index(setup.name) - 1]:
+                    ahead.bounds.on_promise(formed.promise_ahead, 0, 0)
 
     def on_grant(self, grant: Grant) -> None:
         further = grant.authority is None or grant.authority >= self.end - SAME_LEAD

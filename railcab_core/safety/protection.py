@@ -19,6 +19,8 @@ from railcab_core.track.route import Route
 BRAKE_SLACK: Final = 0.05  # m/s² of unplanned acceleration that the mechanical brake lets pass; assumed
 # Assumed: the seconds by which a leader's promise stays short of what would be safe, to leave it room to drive.
 CUSHION: Final = 0.4
+RELEASE_TIME: Final = 1.5  # s over which an override fades, so that the brake does not chatter; assumed
+RELEASE_JERK: Final = 0.1  # m/s³ at which it ends; assumed
 
 
 @dataclass(slots=True)
@@ -41,6 +43,8 @@ class Protection:
         self._near = BrakingBounds(sheet, route)
         self._grade: float | None = None
         self._close_behind = False
+        self._override = math.inf  # the last ceiling, if that was lower than wanted
+        self.horizon = setup.promise_horizon + 2 * CUSHION  # s that a leader allows for its own promise
         self.active = setup.safety != "none"
         self.own = Odometry(
             sheet, site.step, self._near.worst_anywhere + self._near.most_acceleration_anywhere
@@ -58,20 +62,22 @@ class Protection:
             self.authority.update(tick, readings, heard, notes)
             self.vehicle_ahead = self.authority.nearest
 
-    def advise(self, tick: int, ahead_speed: float, place: int, size: int, close_behind: bool) -> None:
-        """Bring `spacing` up to date for that `place` in a convoy. Its `size` is 0 with nobody to promise to."""
-        setup = self._setup
+    def advise(self, tick: int, ahead_speed: float, softest: float | None, close_behind: bool) -> None:
+        """Bring `spacing` up to date, for a vehicle that means to promise that `softest` deceleration."""
         self._close_behind = close_behind
-        self._grade = None
-        if size and setup.safety == "contract":
-            self._grade = grade(setup.own.type, self._near, place, size)
+        self._grade = softest
         if self.vehicle_ahead is not None and self.own.valid:
             self.space(self.spacing, tick, self.vehicle_ahead, ahead_speed)
+
+    def grade(self, place: int, size: int) -> float | None:
+        """What to promise at that `place` in a convoy."""
+        contract = self._setup.safety == "contract"
+        return grade(self._setup.own.type, self._near, place, size) if contract else None
 
     def space(self, spacing: Spacing, tick: int, vehicle_ahead: VehicleAhead, speed: float) -> None:
         """Work out the gap to keep behind that vehicle, given the promises that we mean to make."""
         if self.active:
-            horizon = None if self._close_behind else self._setup.promise_horizon + 2 * CUSHION
+            horizon = None if self._close_behind else self.horizon
             spacing.update(tick, vehicle_ahead, speed, self._grade, horizon)
 
     def speed_on_sight(self) -> float:
@@ -90,7 +96,9 @@ class Protection:
         if own.valid:
             until = self._promise_until(tick) if renew else tick
             supervisor.survey(self.authority.vehicles_ahead, self.authority.end, until + self._cushion)
-            ceiling = supervisor.review(ceiling)
+            asked = ceiling
+            ceiling = supervisor.review(self._released(ceiling))
+            self._override = max(ceiling, -supervisor.sure) if ceiling < asked else math.inf
             if self._grade is not None and ceiling >= -self._grade:
                 hardest = min(hardest, self._grade)
                 if until > tick:
@@ -111,6 +119,15 @@ class Protection:
             motor_thrust=ceiling + sure,
             supervised=ceiling < wanted,
         )
+
+    def _released(self, ceiling: float) -> float:
+        """The bounds jump up with each measurement. A ceiling that followed them would pump the brake."""
+        last = self._override
+        if last >= ceiling or self.own.speed <= 0.0:
+            return ceiling
+        step, most = self._setup.site.step, self._near.most_acceleration_anywhere + BRAKE_SLACK
+        risen = last + (min(ceiling, most) - last) * min(1.0, step / RELEASE_TIME) + RELEASE_JERK * step
+        return ceiling if risen >= most else min(ceiling, risen)
 
     def _promise_until(self, tick: int) -> int:
         """Close behind a vehicle, promising longer than it has would need a very long gap."""

@@ -27,6 +27,12 @@ PREVIEW: Final = 8.0  # s of track ahead whose gradients are allowed for already
 RELAXATION: Final = 1.5  # s over which the advised gap falls
 PROBE_SPEED: Final = 0.25  # m/s
 CAUTION: Final = 1.25
+LOOSE_GAP: Final = 2.0  # m kept behind a stranger or a failed cab, plus ...
+LOOSE_HEADWAY: Final = 0.6  # ... this many seconds
+
+
+def loose_gap(speed: float) -> float:
+    return LOOSE_GAP + LOOSE_HEADWAY * speed
 
 
 @dataclass(slots=True)
@@ -40,7 +46,9 @@ class Slack:
 
 
 class Spacing:
-    def __init__(self, site: Site, route: Route, own: Odometry) -> None:
+    def __init__(self, site: Site, route: Route, own: Odometry, trusting: bool = True) -> None:
+        """Unless `trusting`, the advice is for when the vehicle ahead promises nothing."""
+        self._trusting = trusting
         self._site = site
         self._own = own
         self._ours = BrakingBounds(own.sheet, route)
@@ -67,7 +75,7 @@ class Spacing:
         theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + vehicle_ahead.start.type.length)
         silence = max(0.0, (tick - bounds.renewed) * site.step - site.radio_period)
         promised, braking = 0.0, theirs.worst
-        if bounds.promises:
+        if bounds.promises and self._trusting:
             promise = bounds.promises[-1]
             promised = (promise.until - tick) * site.step - HORIZON_ALLOWANCE - SILENCE_FACTOR * silence
             braking = min(promise.deceleration, braking) if promised > 0.0 else braking

@@ -1,42 +1,55 @@
-"""The states from which the supervisor's guarantee can begin. No promise has been made yet."""
+"""The states from which the supervisor's guarantee can begin. Only a convoy that starts formed has promises."""
 
-from railcab_core.safety.braking import Phase, braking_to_rest, closure, stopping_distance, top_speed
+from railcab_core.messages.radio import Promise
+from railcab_core.safety.braking import Phase, closure, stopping_distance, top_speed
 from railcab_core.safety.braking_bounds import SPEED_TOLERANCE, WINDOW_SLACK, BrakingBounds
+from railcab_core.safety.promises import hardest_stop
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route, SpeedLimit
 
 
-def _braking_bounds(route: Route, step: float, vehicle: Placement) -> BrakingBounds:
+def _braking_bounds(route: Route, step: float, vehicle: Placement, promise: Promise | None) -> BrakingBounds:
     braking_bounds, speed = BrakingBounds(vehicle.type, route), vehicle.speed
-    reach = speed * vehicle.type.actuator_delay + speed * speed / (2.0 * braking_bounds.sure_anywhere)
+    soft = vehicle.type.actuator_delay + (promise.until * step if promise else 0.0)
+    reach = speed * soft + speed * speed / (2.0 * braking_bounds.sure_anywhere)
     # The window's own slack usually takes in the first step. Any more would refuse starts that are safe.
     braking_bounds.cover(vehicle.position, vehicle.position + reach + max(0.0, speed * step - WINDOW_SLACK))
     return braking_bounds
 
 
-def _first_stop(route: Route, step: float, vehicle: Placement) -> Phase:
+def _first_stop(route: Route, step: float, vehicle: Placement, promise: Promise | None) -> Phase:
+    sure = _braking_bounds(route, step, vehicle, promise).sure
     return Phase(
-        vehicle.type.actuator_delay + step, 0.0, braking_to_rest(_braking_bounds(route, step, vehicle).sure)
+        vehicle.type.actuator_delay + step, 0.0, hardest_stop((promise,) if promise else (), -1.0, step, sure)
     )
 
 
 def starting_gap(
-    route: Route, step: float, behind: Placement, ahead: Placement, way: Route | None = None
+    route: Route,
+    step: float,
+    behind: Placement,
+    ahead: Placement,
+    way: Route | None = None,
+    promise: Promise | None = None,
+    promise_ahead: Promise | None = None,
 ) -> float:
     """The least gap at which `behind` may start. `way` is the route of `ahead`, if that differs."""
-    worst = braking_to_rest(_braking_bounds(way or route, step, ahead).worst)
-    return closure(behind.speed, _first_stop(route, step, behind), ahead.speed, worst) + MARGIN
+    full = _braking_bounds(way or route, step, ahead, promise_ahead).worst
+    worst = hardest_stop((promise_ahead,) if promise_ahead else (), 0.0, step, full)
+    return closure(behind.speed, _first_stop(route, step, behind, promise), ahead.speed, worst) + MARGIN
 
 
-def starting_room(route: Route, step: float, vehicle: Placement) -> float:
+def starting_room(route: Route, step: float, vehicle: Placement, promise: Promise | None = None) -> float:
     """The least distance from a buffer stop at which a vehicle may start."""
-    return stopping_distance(vehicle.speed, _first_stop(route, step, vehicle))
+    return stopping_distance(vehicle.speed, _first_stop(route, step, vehicle, promise))
 
 
-def missed_limit(route: Route, step: float, vehicle: Placement) -> SpeedLimit | None:
+def missed_limit(
+    route: Route, step: float, vehicle: Placement, promise: Promise | None = None
+) -> SpeedLimit | None:
     """One that the vehicle is too fast to meet."""
-    phases, front = _first_stop(route, step, vehicle), vehicle.position
+    phases, front = _first_stop(route, step, vehicle, promise), vehicle.position
     end = front + stopping_distance(vehicle.speed, phases)
     for limit in route.limits(front - vehicle.type.length + 1e-9, end, vehicle.speed):
         if top_speed(vehicle.speed, phases, limit.begin - front) > limit.speed + SPEED_TOLERANCE:

@@ -5,7 +5,7 @@ from typing import Final
 from railcab.world.trace import Event
 from railcab.world.vehicles.body import Body
 from railcab_core.messages.plant import Feed
-from railcab_core.messages.radio import Beacon, Promise
+from railcab_core.messages.radio import Promise
 
 VIOLATIONS = ("overspeed", "buffer_overrun", "broken_promise", "two_masters", "empty_battery", "deadlock")
 OVERSPEED: Final = 0.1  # m/s over a limit that still pass; assumed
@@ -20,9 +20,9 @@ class VehicleMonitor:
         self._promises: list[Promise] = []  # the longest of each deceleration
         self._ongoing: list[str] = []
 
-    def overhear(self, beacon: Beacon) -> None:
+    def overhear(self, new: Promise | None) -> None:
         """A promise counts from when it is sent, whether or not anyone hears it."""
-        if (new := beacon.promise) is None:
+        if new is None:
             return
         for index, old in enumerate(self._promises):
             if old.deceleration == new.deceleration:

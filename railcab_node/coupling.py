@@ -1,0 +1,116 @@
+"""A cab's ties to the vehicles directly ahead and behind, which outlast the order that made them.
+
+Cabs that run closer than strangers could rely on one another's promises. So after a dissolving order, each goes on
+promising until the one behind has dropped back, and they drop back so slowly that the last need not brake hard.
+"""
+
+from typing import Final
+
+from railcab_core.messages.radio import Beacon
+from railcab_core.safety.spacing import Spacing, loose_gap
+from railcab_core.safety.vehicle_ahead import VehicleAhead
+from railcab_node.estimation import GapEstimator
+from railcab_node.parts import Neighbours, Onboard
+
+# All assumed. The first three are for a whole convoy, and are shared among its gaps.
+OPENING_SPEED: Final = 0.3  # m/s at which the last falls back, plus ...
+OPENING_SHARE: Final = 0.2  # ... this share of the speed
+OPENING_ACCELERATION: Final = 0.25  # m/s²
+OPENING_LEAD: Final = 4.0  # s by which the wanted gap may run ahead of the gap
+SPARE: Final = 1.05  # times the gap that it needs, at which a cab is free
+DISTINCT: Final = 1.1  # the least ratio of two neighbours' promises that lets them run close
+
+
+class Coupling:
+    def __init__(self, onboard: Onboard, ahead: GapEstimator, nearby: float) -> None:
+        self._onboard = onboard
+        self._convoy = onboard.convoy
+        self._protection = onboard.protection
+        self._estimate = ahead
+        self._nearby = nearby
+        self._free = Spacing(onboard.setup.site, onboard.route, onboard.own, trusting=False)
+        self._tied_to: VehicleAhead | None = None
+        self._follower: str | None = None  # the last that was a member
+        self._gaps = 1  # in the convoy, when the cab ahead was last a member
+        self._grade: float | None = None
+        self._opening_speed = 0.0
+        self._free_gap = 0.0  # that it needs once the cab ahead promises nothing
+        self.coupled = False  # the vehicle ahead is the next member of its convoy
+        self.close = False  # it is close behind that one, or is parting from it
+        self.parting = False
+        self.changed = False  # it began to part at this tick
+        self.opening = 0.0  # the gap to keep while it is
+        self.followed = False  # a member, or one that is parting, is close behind
+
+    def update(self, heard: Neighbours) -> None:
+        """Call at each tick."""
+        ahead, estimate, convoy = self._protection.vehicle_ahead, self._estimate, self._convoy
+        self.changed = False
+        self.coupled = ahead is not None and convoy.follows(ahead.start.name)
+        near = estimate.source is not None and estimate.gap < self._nearby
+        if self.coupled:
+            self._tied_to, self._gaps, self.parting = ahead if near else None, len(convoy.lineup) - 1, False
+        elif self._tied_to is not None:
+            self._part(ahead)
+        self.close = self._tied_to is not None
+        behind = heard.behind
+        if convoy.precedes(heard.follower):
+            self.followed = behind is None or (behind.gap is not None and behind.gap < self._nearby)
+            self._follower = heard.follower if self.followed else None
+        else:
+            self.followed = behind is not None and behind.sender == self._follower and _relies(behind)
+            self._follower = self._follower if self.followed else None
+
+    def advise(self, tick: int, heard: Neighbours) -> None:
+        """Choose what to promise, and have the gaps worked out. Call once a radio period, and if `changed`."""
+        protection, convoy, ahead = self._protection, self._convoy, self._protection.vehicle_ahead
+        speed = 0.0 if self._estimate.source is None else self._estimate.speed
+        leading = self.followed and convoy.precedes(heard.follower)
+        due = protection.grade(convoy.place, len(convoy.lineup)) if leading else None
+        if not self.followed or (leading and not self._too_soon(due, ahead, heard.behind)):
+            self._grade = due
+        protection.advise(tick, speed, self._grade, self.close)
+        if self.parting and ahead is not None and protection.active:
+            self._free.update(tick, ahead, speed, due, protection.horizon)
+            self._free_gap = self._free.gap
+
+    def safe_gap(self) -> float:
+        """What it announces, and the cab ahead promises for."""
+        return max(self._protection.spacing.gap, self._free_gap if self.parting else 0.0)
+
+    def _too_soon(self, due: float | None, ahead: VehicleAhead | None, behind: Beacon | None) -> bool:
+        """Promises must grow rearwards at all times. So they soften from the front, and harden from the rear."""
+        held = self._grade
+        if held is None or due is None or due == held:
+            return False
+        if due > held:
+            return (
+                behind is not None
+                and behind.promise is not None
+                and behind.promise.deceleration < DISTINCT * due
+            )
+        promises = ahead.bounds.promises if self.close and ahead is not None else ()
+        return self.parting or (bool(promises) and DISTINCT * promises[-1].deceleration > due)
+
+    def _part(self, ahead: VehicleAhead | None) -> None:
+        estimate, step = self._estimate, self._onboard.setup.site.step
+        if not self.parting:
+            self.parting, self.changed, self.opening, self._opening_speed = True, True, estimate.gap, 0.0
+            return
+        wanted = SPARE * max(loose_gap(estimate.speed), self._free_gap)
+        if ahead is not self._tied_to or estimate.source is None or SPARE * estimate.gap >= wanted:
+            self._tied_to, self.parting = None, False
+            return
+        most = (OPENING_SPEED + OPENING_SHARE * estimate.speed) / self._gaps
+        speed = self._opening_speed = min(
+            most, self._opening_speed + OPENING_ACCELERATION * step / self._gaps
+        )
+        opening = min(self.opening + speed * step, estimate.gap + OPENING_LEAD * most)
+        self.opening = min(wanted, max(opening, estimate.gap - 0.1))
+
+
+def _relies(behind: Beacon) -> bool:
+    """Whether a former follower still needs a promise: for its own gap, or for a promise that it has passed on."""
+    if behind.role == "rear" or (behind.role == "none" and behind.promise is not None):
+        return True
+    return behind.gap is not None and behind.safe_gap is not None and behind.gap < behind.safe_gap
