@@ -9,7 +9,7 @@ acceleration makes a disturbance shrink from cab to cab.
 from typing import Final
 
 from railcab_core.onboard.approach import approach
-from railcab_node.closing import service_floor
+from railcab_node.closing import pressed, service_floor
 from railcab_node.situation import Situation
 
 # All assumed.
@@ -33,6 +33,7 @@ def follow_reference(
     deceleration = min(deceleration, CLOSING_SHARE * min(s.braking, s.ahead_braking))
     ahead_acceleration = s.ahead_acceleration + s.seen_acceleration
     s.kept_gap = kept = s.wanted_gap + headway * s.speed
+    headway += s.headway
     # A leader that differs much from the cab ahead says nothing about what that cab will do.
     apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
     weight = 0.0 if headway else leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
@@ -43,7 +44,7 @@ def follow_reference(
     slow = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
     feedback = speed_gain * (slow + closing) + slope * (s.ahead_speed - s.speed)
     if closing < 0.0:  # making room is gentle; only closing speed calls for hard braking
-        spare = max(0.0, min(deceleration, ROOM_BRAKING + feed_forward))
+        spare = deceleration if pressed(s) else max(0.0, min(deceleration, ROOM_BRAKING + feed_forward))
         feedback = max(feedback, 2.0 * speed_gain * min(slow, 0.0) - spare)
     # With a headway, the gap's error changes with the cab's own acceleration too.
     wanted = (feed_forward + feedback) / (1.0 + headway * (speed_gain + slope))

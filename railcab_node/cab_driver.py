@@ -11,7 +11,7 @@ from railcab_core.messages.plant import FULL_BRAKE, Note, Readings
 from railcab_core.messages.radio import NEVER, Order, Status
 from railcab_core.onboard.failure import controller_note
 from railcab_core.safety.protection import Permit
-from railcab_core.safety.spacing import loose_gap
+from railcab_core.safety.spacing import LOOSE_HEADWAY, loose_gap
 from railcab_node.closing import service_floor
 from railcab_node.controllers import Controller
 from railcab_node.coupling import Coupling
@@ -168,10 +168,14 @@ class CabDriver(Driver):
         sound = beacon is None or (beacon.status == "ok" and not beacon.emergency)
         partner = sound and (coupling.coupled or (coupling.parting and beacon is not None))
         wanted = max(coupling.opening if coupling.parting else setup.gap, spacing.gap)
-        if not partner:
-            wanted = max(wanted, loose_gap(ahead.speed))
-        elif beacon is None:  # the paper's emergency routine: with no warning of braking, leave room to react
-            wanted = max(wanted, loose_gap(ahead.speed) / 2)
+        headway = 0.0
+        if not partner or beacon is None:
+            # For a silent partner this is the paper's emergency routine: with no warning of braking, leave room.
+            share = 0.5 if partner else 1.0
+            loose = share * loose_gap(self._own.speed)
+            if loose > wanted:
+                room = (ahead.gap - spacing.gap) / (loose - spacing.gap)
+                wanted, headway = loose, share * LOOSE_HEADWAY * min(1.0, max(0.0, room))
         acceleration = 0.0 if beacon is None else beacon.acceleration
         leader_speed, leader_acceleration = ahead.speed, acceleration
         leader = heard.leader
@@ -204,6 +208,7 @@ class CabDriver(Driver):
             safe_gap=spacing.gap,
             cooperative=partner and beacon is not None and not coupling.parting,
             delay=self._cruise.delay,
+            headway=headway,
             seen_acceleration=ahead.seen,
         )
 

@@ -35,10 +35,15 @@ def resting(situation: Situation, error: float) -> bool:
     return s.speed < CREEP and s.ahead_speed < 5 * CREEP and s.ahead_acceleration <= 0.0 and error < slack
 
 
+def pressed(situation: Situation) -> bool:
+    """Whether the supervisor needs more room, and the vehicle ahead will not wait for that."""
+    return not situation.cooperative and situation.gap < situation.safe_gap
+
+
 def service_floor(situation: Situation, ahead_acceleration: float) -> float:
     """The hardest braking that is called for: the service rate, unless more is needed to keep the safe gap."""
     s = situation
-    if ahead_acceleration < -SERVICE_BRAKING - 0.02:
+    if pressed(s) or (s.cooperative and ahead_acceleration < -SERVICE_BRAKING - 0.02):
         return -math.inf
     closing = max(0.0, s.speed - s.ahead_speed)
     room = s.gap - s.safe_gap - closing * s.delay

@@ -27,10 +27,10 @@ ULTRASONIC_SHARE: Final = 0.85  # of its range, leaving room for the hysteresis
 RADIO_PROBATION: Final = 2.0  # s
 SENSOR_PROBATION: Final = 0.5
 
-# Spectral density, in m²/s³, of the acceleration ahead that the filter is not told about.
+# Spectral density, in m²/s³, of the acceleration ahead that the filter has neither heard of nor seen.
 SURPRISE_WITH_RADIO: Final = 0.0007
-SURPRISE_WITHOUT: Final = 0.05
-SEEING_TIME: Final = 0.5  # s over which the speed's corrections are taken as an acceleration
+SURPRISE_WITHOUT: Final = 0.002
+SEEING_TIME: Final = 0.8  # s over which the speed's corrections are taken as an acceleration
 
 
 class Availability:

@@ -27,4 +27,5 @@ class Situation:
     seen_acceleration: float = (
         0.0  # of the vehicle ahead, as far as the sensors show more than the radio tells
     )
+    headway: float = 0.0  # s by which `wanted_gap` grows with own speed, once there is room to use that
     kept_gap: float | None = None  # a controller that aims at a gap of its own may note it here

@@ -16,6 +16,7 @@ from railcab.campaign.draw.extreme import draw_extreme
 from railcab.campaign.draw.fleet import draw_fleet
 from railcab.campaign.draw.junctions import draw_junctions, usual_forks
 from railcab.campaign.draw.ranges import Ranges, pace, spread
+from railcab.campaign.draw.routine import draw_routine
 from railcab.campaign.draw.track import draw_track
 from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.tracks import TrackSpec
@@ -51,9 +52,13 @@ def draw_scenario(seed: int, number: int, ranges: Ranges) -> dict[str, Any]:
 def _candidates(seed: int, number: int, ranges: Ranges) -> Iterator[dict[str, Any]]:
     """The last is an ordinary draw without junctions, whose parts fit by construction."""
     name = f"random-{seed}-{number}"
-    if (chance := stream(seed, "extreme", str(number))).random() < ranges.extreme:
-        for _ in range(ATTEMPTS):
-            yield {"name": name, "seed": chance.getrandbits(32), **draw_extreme(chance, ranges)}
+    for kind, share, make in (
+        ("routine", ranges.routine, draw_routine),
+        ("extreme", ranges.extreme, draw_extreme),
+    ):
+        if (chance := stream(seed, kind, str(number))).random() < share:
+            for _ in range(ATTEMPTS):
+                yield {"name": name, "seed": chance.getrandbits(32), **make(chance, ranges)}
     chance = stream(seed, "settings", str(number))
     step, duration = chance.choice(ranges.steps), round(chance.uniform(*ranges.duration), 1)
     scenario: dict[str, Any] = {

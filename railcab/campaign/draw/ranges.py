@@ -81,6 +81,7 @@ class Ranges(Model):
     junctions: Share = 0.4
     full_size: Share = 0.15
     extreme: Share = 0.0
+    routine: Share = 0.0
     safety: Choices[Annotated[Safety, one_of(get_args(Safety), "safety rule")]] = Field(default=_RULES)
     controllers: Choices[ControllerSpec] = Field(
         default_factory=lambda: [
