@@ -38,6 +38,7 @@ def follow_reference(
     apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
     weight = 0.0 if headway else leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
     # The same goes for a cab ahead that is far from its place.
+    weight *= min(1.0, max(0.0, 2.0 - s.ahead_lag / LARGE_LAG))
     lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
     closing, slope = _closing_speed(s, s.gap - kept + weight * lag, position_gain, deceleration)
     feed_forward = ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
@@ -65,11 +66,10 @@ def _closing_speed(
     speed, slope = approach(abs(error), deceleration, base)
     if error <= 0.0:
         return -speed, slope
+    if s.closing_time:  # the same bracket, for the braking that promises and the supervisor leave possible
+        return _slower((speed, slope), (error / s.closing_time, 1.0 / s.closing_time))
     # A cab that brakes better than the one ahead takes no credit for it: paths can cross on the way.
-    braking = min(s.braking, s.ahead_braking)
-    paper = approach(error, braking, max(s.ahead_speed, base))
-    supervised = (error / s.closing_time, 1.0 / s.closing_time) if s.closing_time else paper
-    return _slower(_slower((speed, slope), paper), supervised)
+    return _slower((speed, slope), approach(error, min(s.braking, s.ahead_braking), max(s.ahead_speed, base)))
 
 
 def _slower(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:

@@ -65,7 +65,8 @@ class CabDriver(Driver):
         coupling.update(heard)
         if beacon_due or coupling.changed:
             coupling.advise(tick, heard)
-            self._cruise.tail.enlist(convoy.lineup, convoy.place)
+            if not coupling.followed or convoy.precedes(heard.follower):  # those that are parting still count
+                self._cruise.tail.enlist(convoy.lineup, convoy.place)
             self._cruise.tail.locate(self._own, heard, self._leading())
         self.safe_gap = coupling.safe_gap() if protection.active and known else None
         self._watch_failure(tick, status == "drive_fault", heard)

@@ -9,6 +9,7 @@ from railcab_node.situation import Situation
 CLOSING_SHARE: Final = 0.2  # of the emergency deceleration, with which a closing speed is planned to be shed
 REST_SLACK: Final = 0.1  # m of spacing error that is not worth creeping after
 SERVICE_BRAKING: Final = 0.65  # m/s² beyond which a cab brakes only if it must
+NEEDED_SHARE: Final = 0.6  # of the advised gap; the rest is slack for sensors and the radio
 LEAST_ROOM: Final = 0.05  # m
 CREEP: Final = 0.02  # m/s
 
@@ -46,5 +47,5 @@ def service_floor(situation: Situation, ahead_acceleration: float) -> float:
     if pressed(s) or (s.cooperative and ahead_acceleration < -SERVICE_BRAKING - 0.02):
         return -math.inf
     closing = max(0.0, s.speed - s.ahead_speed)
-    room = s.gap - s.safe_gap - closing * s.delay
+    room = s.gap - NEEDED_SHARE * s.safe_gap - closing * s.delay
     return min(-SERVICE_BRAKING, ahead_acceleration - closing * closing / (2.0 * max(room, LEAST_ROOM)))

@@ -33,6 +33,9 @@ WAITING_SHARE: Final = 0.25  # ... up to this share of the limit
 WAITING_ACCELERATION: Final = (
     0.05  # m/s² that it leaves to a straggler at full thrust, for each metre up to one
 )
+SLOW_JERK: Final = 3.0  # 1/s: how a leader's jerk falls with the actuator delay of its slowest member ...
+SLOW_BRAKING: Final = 0.7  # ... and its braking
+TEST_DELAY: Final = TEST_CAB.actuator_delay
 TEST_PROMISE: Final = TEST_CAB.promise_share * TEST_CAB.brake_deceleration
 
 
@@ -101,10 +104,12 @@ class Cruise:
         most = min(most, tail.acceleration)
         most = most * CONVOY_THRUST_SHARE if most > 0.0 else most
         most = min(gentle, most - WAITING_ACCELERATION * straggling * min(1.0, own.speed))
-        change = CONVOY_JERK * self._step
+        slowness = max(0.0, tail.actuator_delay - TEST_DELAY)  # such a member overshoots each change
+        change = CONVOY_JERK * self._step / (1.0 + SLOW_JERK * slowness)
         last = min(gentle, max(-gentle, self._last))
         # Those that close up have to brake by their own closing speed as well.
         softest = gentle + (self.planned_deceleration - gentle) * straggling
+        softest = max(self.planned_deceleration, softest / (1.0 + SLOW_BRAKING * slowness))
         wanted = max(max(-softest, last - change), wanted)
         return min(min(max(most, last - change), last + change), wanted)
 

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -43,18 +43,27 @@ PLAIN_BUILD = (
 Progress = Callable[[str, int, int], None]  # the stage, how many of its jobs are done, and of how many
 
 
+class _Lazy:
+    """A field that is given any iterable, and lists it when first read."""
+
+    def __get__(self, result: CampaignResult | None, owner: type) -> list[Row]:
+        if result is None:
+            raise AttributeError  # which tells `dataclass` that there is no default
+        if not isinstance(rows := vars(result)["rows"], list):
+            rows = vars(result)["rows"] = list(rows)
+        return rows
+
+    def __set__(self, result: CampaignResult, rows: Iterable[Row]) -> None:
+        vars(result)["rows"] = rows
+
+
 @dataclass(frozen=True, repr=False)
 class CampaignResult:
     folder: Path
     summary: dict[str, Any]  # the content of summary.json
-    _rows: Iterable[Row]
-    shrunk: dict[int, Path]  # scenario files, by run
-    resumed: int  # runs that the folder held already
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        """Those of a large campaign are read from its folder when first asked for."""
-        return list(self._rows)
+    rows: _Lazy = _Lazy()  # those of a large campaign are read from its folder
+    shrunk: dict[int, Path]  # type: ignore[misc]  # scenario files, by run
+    resumed: int  # type: ignore[misc]  # runs that the folder held already
 
     @property
     def table(self) -> pd.DataFrame:

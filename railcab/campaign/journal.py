@@ -113,7 +113,8 @@ class Journal:
         if (found.get("format"), found.get("fingerprint")) != (FORMAT, header["fingerprint"]):
             raise InputError(
                 f"{self._path.parent}: this folder holds another campaign, or this one with another scenario, "
-                "grid, seed, --set, plug-in or version of RailCab. Choose a new folder."
+                "grid, seed, --set, plug-in or version of RailCab. If the command is the same, RailCab has been "
+                "upgraded since, and its rows would not be comparable. Choose a new folder."
             )
         self._end = len(first)
         for line in self._file:
