@@ -21,6 +21,16 @@ class Move:
     acceleration: float
 
 
+@dataclass(slots=True)
+class Shortfall:
+    """Where the full brake was too weak for the gradient. Forces are in newtons."""
+
+    position: float
+    weight: float  # along the track, positive on a climb
+    thrust: float
+    brake: float
+
+
 class Body:
     def __init__(self, start: Placement, site: Site, route: Route) -> None:
         self.name = start.name
@@ -42,6 +52,8 @@ class Body:
         self.ranging = True  # it has range sensors
         self.drive_fault = False
         self.spurious_brake = False
+        self.shortfall: Shortfall | None = None  # the first of the run
+        self._full_brake = start.type.mass * start.type.brake_deceleration
         self.actuators = Actuators(site, start.type.actuator_delay)
         self.account = EnergyAccount()
         self.route = route
@@ -99,6 +111,20 @@ class Body:
         """Over the coming move, for the resistance. A vehicle is not taken to go on beyond its top speed."""
         most = max(self.speed, self.type.max_speed)
         return min(most, max(0.0, self.speed + self.acceleration * duration / 2))
+
+    def _hold(self, thrust: float, weight: float, resistance: float) -> float:
+        """The force of the holding brake, which applies by itself whenever the vehicle does not move off.
+
+        It carries what `thrust` leaves of the `weight` along the track, uphill or down, as far as it can.
+        """
+        needed = abs(weight - thrust)
+        if weight - thrust - resistance > self._full_brake:
+            self._fall_short(thrust, weight)
+        return min(needed, self._full_brake)
+
+    def _fall_short(self, thrust: float, weight: float) -> None:
+        if self.shortfall is None:
+            self.shortfall = Shortfall(self.position, weight, thrust, self._full_brake)
 
     def _roll(self, duration: float, acceleration: float) -> float:
         """Move without reversing. Returns the distance run."""

@@ -2,7 +2,8 @@
 
     m·dv/dt = thrust − brake − resistance − m·g·gradient
 
-Forces are constant while one command acts, and the motion under them is exact. A cab never reverses.
+Forces are constant while one command acts, and the motion under them is exact. A cab at rest is held by its
+brake, and its motor does not brake. It never reverses: a brake too weak to hold it is noted as a shortfall.
 """
 
 import math
@@ -47,8 +48,10 @@ class CabBody(Body):
             secondary = 0.0
             if belief is not None and belief.current > 1e-6:
                 secondary = self._secondary_current(command, belief.current, pull, slip)
-            copper = self._motor.secondary_resistance * secondary * secondary
             brake, distance = self._move(duration, pull * secondary, command.ceiling)
+            if distance == 0.0 and pull * secondary < 0.0:
+                secondary = 0.0
+            copper = self._motor.secondary_resistance * secondary * secondary
             supplied = pull * secondary * WAVELENGTH * frequency * duration
             self.account.supply += supplied
             self.account.secondary_loss += copper * duration
@@ -109,11 +112,16 @@ class CabBody(Body):
         midway = self.position + speed * duration / 2
         mean_speed = self._mean_speed(duration)
         resistance = cab.resistance(mean_speed, route.curvature(midway - cab.length / 2), self.gap)
-        force = thrust - resistance - cab.mass * GRAVITY * route.gradient(midway, cab.length)
-        brake = max(0.0, cab.mass * cab.brake_deceleration + min(thrust, 0.0))
+        weight = cab.mass * GRAVITY * route.gradient(midway, cab.length)
+        force = thrust - resistance - weight
+        brake = most = max(0.0, self._full_brake + min(thrust, 0.0))
         if not self.spurious_brake:
-            brake = min(brake, max(0.0, force - cab.mass * ceiling))
+            brake = min(most, max(0.0, force - cab.mass * ceiling))
+        if brake == most and -weight - resistance > self._full_brake:
+            self._fall_short(0.0, weight)
         distance = self._roll(duration, (force - brake) / cab.mass)
+        if distance == 0.0:
+            return self._hold(max(thrust, 0.0), weight, resistance), 0.0
         self.account.resistance += resistance * distance
         self.account.brake += brake * distance
         return brake, distance

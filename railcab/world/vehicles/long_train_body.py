@@ -25,6 +25,7 @@ from railcab_core.track.route import Route
 
 SUB_STEP = 0.1  # s, at most
 LOAD_STEPS = 5  # sub-steps for which resistance and gradient are held at their values halfway
+ROUNDING = 1e-3  # N; a net force below this is the rounding of a sum, and does not start the train
 REAR_TIMEOUT = 3.0  # s of silence after which the rear locomotives fall to idle; assumed
 
 
@@ -185,9 +186,11 @@ class LongTrainBody(Body):
         chain, traction, account = self.chain, self.traction, self.account
         resistance, slope = self._loads(count * duration / 2)
         load = resistance + slope
-        allowed = self.stock.mass * ceiling + float(load.sum())
+        total_load = float(load.sum())
+        allowed = self.stock.mass * ceiling + total_load
         places, drives, spared = [chain.moved], [], chain.spared
         steady = False
+        holding = 0.0  # N, summed over the sub-steps at rest
         for _ in range(count):
             if not steady:
                 steady = traction.has_reached(self._target)
@@ -196,12 +199,19 @@ class LongTrainBody(Body):
                 steady = steady and efforts is wanted
                 applied = efforts if emergency is None else efforts - emergency
                 net = applied - load
-            record.append(applied)
-            drives.append(efforts)
+                if total_load < -self._full_brake and applied.sum() < ROUNDING - self._full_brake:
+                    self._fall_short(0.0, float(slope.sum()))
             speed = self.speed
-            if speed > 0.0 or net.sum() > 0.0:  # else the holding brake keeps every car where it stands
+            if speed > 0.0 or net.sum() > ROUNDING:
                 chain.step(duration, net)
                 self.speed = float((self._share * chain.speed).sum())
+                record.append(applied)
+                drives.append(efforts)
+            else:  # the holding brake takes over from all other brakes, and keeps every car where it stands
+                pulling = np.maximum(efforts, 0.0)
+                holding += self._hold(float(pulling.sum()), float(slope.sum()), float(resistance.sum()))
+                record.append(pulling)
+                drives.append(pulling)
             self._note_move(duration, speed, (self.speed - speed) / duration)
             places.append(chain.moved)
         path, drive = np.array(places), np.array(drives) * traction.locomotive
@@ -215,7 +225,7 @@ class LongTrainBody(Body):
         account.brake += rubbed - (chain.spared - spared)
         account.resistance += float(resistance @ (path[-1] - path[0]))
         self._effort += gross + rubbed
-        return float(drive.sum()) * duration, float(friction.sum()) * duration
+        return float(drive.sum()) * duration, (float(friction.sum()) + holding) * duration
 
     def energy(self) -> EnergyAccount:
         chain, account, height = self.chain, self.account, self.route.mean_height

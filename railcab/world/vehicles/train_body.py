@@ -1,7 +1,7 @@
 """A train's true motion as one mass, to the equation in `railcab_core.vehicles.stock`.
 
 The electric brake is used before the friction brake. Above the command's ceiling, traction is cut, and then
-the brakes apply.
+the brakes apply. At rest the electric brake gives nothing, and the friction brake holds the train.
 """
 
 from railcab.world.stator import Stator
@@ -46,14 +46,19 @@ class TrainBody(Body):
         speed = self._mean_speed(duration)
         curve = stock.curve_gradient(route.curvature(midway - self.type.length / 2))
         resistance = stock.running_resistance(speed, self.wind) + stock.mass * stock.gravity * curve
-        load = resistance + stock.mass * stock.gravity * route.gradient(midway, self._span)
-        full_brake = -mass * self.type.brake_deceleration
+        weight = stock.mass * stock.gravity * route.gradient(midway, self._span)
+        load, full_brake = resistance + weight, -self._full_brake
         force = min(command.thrust, 0.0 if self.drive_fault else stock.thrust_limit(speed))
         force = (
             full_brake if self.spurious_brake else max(full_brake, min(force, mass * command.ceiling + load))
         )
         thrust = max(force, 0.0 if self.drive_fault else -stock.electric_limit(speed))
+        if force == full_brake and load < full_brake:
+            self._fall_short(0.0, weight)
         distance = self._roll(duration, (force - load) / mass)
+        if distance == 0.0:
+            thrust = max(thrust, 0.0)
+            return thrust, self._hold(thrust, weight, resistance)
         self.account.resistance += resistance * distance
         self._book(max(thrust, 0.0) * distance, max(-thrust, 0.0) * distance, (thrust - force) * distance)
         return thrust, thrust - force

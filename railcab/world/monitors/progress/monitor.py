@@ -21,6 +21,7 @@ from railcab.scenario import (
 from railcab.scenario.events import ProfileEvent
 from railcab.world.monitors.progress.chatter import ChatterMonitor
 from railcab.world.monitors.progress.convoys import ConvoyMonitor
+from railcab.world.monitors.progress.holding import HoldingMonitor
 from railcab.world.monitors.progress.orders import OrderMonitor
 from railcab.world.monitors.progress.pace import PaceMonitor
 from railcab.world.monitors.progress.plans import PlanRequests
@@ -62,6 +63,7 @@ class ProgressMonitor:
         self.convoys = ConvoyMonitor(self.fleet, network is not None)
         self._orders = OrderMonitor(self.fleet, site, network is not None)
         self._stalls = StallMonitor(self.fleet, site.track, stator)
+        self._holding = HoldingMonitor(self.fleet, stator)
         self._pace = PaceMonitor(self.fleet, self.convoys, stator)
         self._plans = PlanRequests()
         self._chatter = ChatterMonitor(list(bodies.values()))
@@ -112,6 +114,7 @@ class ProgressMonitor:
         if tick % self._period == 0:
             found += self._orders.sample(t)
             faults, uninformed = self._script.faults(Fault), self._orders.uninformed()
+            found += self._holding.sample(t, faults)
             found += self._stalls.sample(tick, t, faults, uninformed)
             found += self._pace.sample(tick, t, faults, uninformed)
             found += self.convoys.sample(t)
@@ -127,7 +130,10 @@ class ProgressMonitor:
 
     def conclude(self, t: float) -> list[RunWarning]:
         """What is left to warn of if the run ends now. It changes nothing."""
-        found = self._orders.conclude(t) + self._stalls.conclude(t, self._script.faults(Fault))
+        faults = self._script.faults(Fault)
+        found = (
+            self._orders.conclude(t) + self._holding.conclude(t, faults) + self._stalls.conclude(t, faults)
+        )
         found += self._pace.conclude() + self.convoys.conclude(t) + self.timetable.conclude(t)
         found += self._events_after_end(t)
         if all(v.body.position - v.body.start.position < MOVED for v in self.fleet.values()):
