@@ -30,6 +30,8 @@ _TITLES = {
     "min_gap": "Smallest gap (m)",
     "gap_at_fault": "Smallest gap at the first fault (m)",
     "collisions": "Collisions",
+    "measures.spacing_gain": "Spacing gain per cab",
+    "measures.gap_swing": "Largest gap swing (m)",
     "radio.delay": "radio.delay (s)",
     "radio.jitter": "radio.jitter (s)",
     "radio.period": "radio.period (s)",

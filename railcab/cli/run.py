@@ -14,6 +14,7 @@ from railcab.cli.status import Status
 from railcab.plugins import active_plugins
 from railcab.recording import fresh_folder
 from railcab.recording.folder import SUMMARY
+from railcab.recording.spacing import in_words
 from railcab.runners.realtime import Live
 from railcab.scenario import Scenario, load_scenario
 from railcab.scenario.files import reading_notes
@@ -88,6 +89,13 @@ def _saving(saving: dict[str, Any] | None) -> str | None:
     return f"{saving['share']:.1%} on steady driving, which takes {saving['steady_energy_mj']:.3f} MJ"
 
 
+def _spacing(summary: dict[str, Any]) -> str | None:
+    if (words := in_words(summary)) is None:
+        return None
+    gain = summary["measures"]["spacing_gain"]
+    return f"errors {words}" + ("" if gain is None else f" along the convoy, × {gain:.2f} per cab")
+
+
 def _describe(summary: dict[str, Any]) -> Iterator[str]:
     yield f"{summary['verdict'].upper()}: {summary['name']} (mode {summary['mode']}, seed {summary['seed']})"
     for reason in summary["reasons"]:
@@ -108,6 +116,7 @@ def _describe(summary: dict[str, Any]) -> Iterator[str]:
         "collisions": summary["collisions"],
         "smallest gap": None if summary["min_gap"] is None else f"{summary['min_gap']:.3f} m",
         "largest gap": None if summary["max_gap"] is None else f"{summary['max_gap']:.3f} m in convoy",
+        "spacing": _spacing(summary),
         "energy": None if None in energies else f"{sum(energies):.3f} MJ",
         "saving": _saving(summary.get("saving")),
         "fuel": f"{sum(fuel):.1f} l" if fuel else None,

@@ -6,7 +6,8 @@ Tables have a row per slot and a column per vehicle. Only sums and the last few 
 import numpy as np
 
 from railcab.recording.columns import Floats
-from railcab.recording.steady import REACH, Flags, Slots, judge, latest, of, smoothed
+from railcab.recording.spacing import Spacing, judge_spacing
+from railcab.recording.steady import REACH, Flags, Indices, Slots, judge, latest, of, smoothed
 
 # All assumed.
 LEAST_SLOTS = 3  # for any figure
@@ -59,16 +60,18 @@ class _Swings:
 
 
 class Following:
-    """`slot` is the length of a slot in seconds."""
+    """`slot` is the length of a slot in seconds. Vehicles with the same controller have the same number in `laws`."""
 
-    def __init__(self, lengths: Floats, slot: float) -> None:
+    def __init__(self, lengths: Floats, laws: Indices, slot: float) -> None:
         count = len(lengths)
-        self._lengths, self._slot = lengths, slot
+        self._lengths, self._laws, self._slot = lengths, laws, slot
         self._kept = np.empty((len(Slots._fields), 0, count))
         self._counted = 0  # of the slots kept
         self._settled = np.zeros(count, np.bool_)
         self._accelerations, self._speeds, self._gaps = Means(3, count), _Swings(count), _Swings(count)
-        self._place, self._flow = Means(1, count), Means(2, count)
+        self._place, self._flow = Means(2, count), Means(2, count)
+        self._own_gaps = _Swings(count)
+        self._ahead, self._leader = np.arange(count), np.arange(count)  # when its gap was last compared
 
     def add(self, slots: Slots) -> None:
         self._kept = np.concatenate([self._kept, slots], axis=1)
@@ -91,10 +94,20 @@ class Following:
                 speed_swing, speed_swing_ahead, disturbed & (speed_swing_ahead >= LEAST_SPEED_SWING)
             ),
             "gap_gain": _ratio(gap_swing, gap_swing_ahead, disturbed & (gap_swing_ahead >= LEAST_GAP_SWING)),
+            "gap_swing": self._own_gaps.deviations()[0],
             "leader_gain": _ratio(own, leader, disturbed),
             "headway": spacing / speed,
         }
         return {key: np.where(unformed, np.nan, figure) for key, figure in figures.items()}
+
+    def spacing(self, unformed: Flags) -> Spacing:
+        """At the end of the run. Unlike laws want unlike gaps, so their swings are not compared."""
+        self._count(self._kept.shape[1])
+        swing, swing_ahead = self._gaps.deviations()
+        compared = ~unformed & (self._laws == self._laws[self._ahead])
+        disturbed = np.sqrt(self._accelerations.means()[2]) >= LEAST_ACCELERATION
+        gap = self._place.means()[1]
+        return judge_spacing(np.where(compared, swing, np.nan), swing_ahead, gap, self._leader, disturbed)
 
     def _count(self, end: int) -> None:
         """Add up the slots kept as far as `end`, and forget those that no later one depends on."""
@@ -109,13 +122,18 @@ class Following:
             chosen[:start] = chosen[end:] = False
         squared = slots.acceleration_squared
         self._accelerations.add(responding, squared, of(squared, ahead), of(squared, leader))
+        paired = swinging & of(swinging, ahead)
         for swings, chosen, mean, square in (
             (self._speeds, responding, slots.speed, slots.speed_squared),
-            (self._gaps, swinging & of(swinging, ahead), slots.gap, slots.gap_squared),
+            (self._gaps, paired, slots.gap, slots.gap_squared),
+            (self._own_gaps, swinging, slots.gap, slots.gap_squared),
         ):
             tables = np.array([(mean, of(mean, ahead)), (square, of(square, ahead))])
             swings.add(chosen[start:end], *tables[:, :, start:end])
-        self._place.add(responding, place)
+        last = end - 1 - paired[start:end][::-1].argmax(axis=0), np.arange(paired.shape[1])
+        self._ahead = np.where(paired[last], ahead[last], self._ahead)
+        self._leader = np.where(paired[last], leader[last], self._leader)
+        self._place.add(responding, place, slots.gap)
         self._flow.add(cruising, smoothed(slots.gap) + self._lengths[ahead], smoothed(slots.speed))
         self._settled, self._counted = settled[end - 1], min(end, REACH)
         self._kept = self._kept[:, end - self._counted :]

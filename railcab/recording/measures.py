@@ -13,7 +13,7 @@ import numpy as np
 from railcab.recording.columns import Block, Floats
 from railcab.recording.following import Following, Means
 from railcab.recording.packing import RowPacker
-from railcab.recording.steady import SLOT, Flags, Slots, latest
+from railcab.recording.steady import SLOT, Flags, Indices, Slots, latest
 from railcab.world.trace import COLUMNS, Row
 
 # All assumed.
@@ -24,7 +24,7 @@ LEAST_DISTANCE = 1.0  # m, for an energy per kilometre
 BLOCK_ROWS, LEAST_BLOCK_TICKS = 2048, 4  # few enough that no tick waits long for a block
 HOUR, KILOMETRE = 3600.0, 1000.0
 
-_WORST = ("gain", "speed_gain", "gap_gain", "leader_gain", "jerk_peak")
+_WORST = ("gap_swing", "gain", "speed_gain", "gap_gain", "leader_gain", "jerk_peak")
 
 Figures = dict[str, Any]
 
@@ -47,10 +47,15 @@ _MEASURED = [COLUMNS.index(name) for name in _Tables._fields]
 
 
 class Measures:
-    """`lengths` are the vehicles', by id. Every tick must hold the same vehicles in the same order."""
+    """`lengths` are the vehicles', by id, and `laws` any text that is the same for the same controller.
 
-    def __init__(self, lengths: Mapping[str, float], step: float) -> None:
-        self._lengths, self._step = lengths, step
+    Every tick must hold the same vehicles in the same order.
+    """
+
+    def __init__(
+        self, lengths: Mapping[str, float], step: float, laws: Mapping[str, str] | None = None
+    ) -> None:
+        self._lengths, self._step, self._laws = lengths, step, laws or {}
         self._rows = RowPacker()
         self._lines: dict[str, int] = {}
         self._waiting = np.empty((len(_MEASURED), 0))
@@ -67,7 +72,7 @@ class Measures:
         if self._sums is None:
             first = block.cells[block.cells[:, 0] == block.cells[0, 0], COLUMNS.index("vehicle")]
             names = [block.texts[int(code)] for code in first]
-            self._sums = _Sums({name: self._lengths.get(name, math.nan) for name in names}, self._step)
+            self._sums = self._start(names)
         columns = block.cells.T[_MEASURED]
         lines = np.array([self._lines.setdefault(text, len(self._lines)) for text in block.texts])
         columns[-2] = np.where(np.isnan(columns[-2]), -1, lines[np.fmax(columns[-2], 0.0).astype(np.intp)])
@@ -83,17 +88,24 @@ class Measures:
         if self._rows.count:
             self.add_block(Block.packed(self._rows))
         self._sum_up(self._waiting.shape[1])
-        sums = self._sums or _Sums({name: self._lengths.get(name, math.nan) for name in totals}, self._step)
+        sums = self._sums or self._start(list(totals))
         # A cab may have the role, and a steady gap, in a convoy that never formed.
-        unformed = [totals.get(name, {}).get("convoy_seconds") == 0 for name in sums.names]
-        columns = sums.by_vehicle(np.array(unformed, np.bool_))
+        unformed = np.array(
+            [totals.get(name, {}).get("convoy_seconds") == 0 for name in sums.names], np.bool_
+        )
+        with np.errstate(all="ignore"):
+            spacing = sums.following.spacing(unformed)
+            columns = {"spacing_gain": spacing.gains} | sums.by_vehicle(unformed)
         own = {name: {key: c[i].item() for key, c in columns.items()} for i, name in enumerate(sums.names)}
         vehicles = {
             name: {**total, **own.get(name, {}), "energy_mj_per_km": _per_kilometre([total])}
             for name, total in totals.items()
         }
         headway = _mean(columns["headway"])  # each follower once, however long it ran steadily
-        fleet = {key: float(np.fmax.reduce(columns[key], initial=np.nan)) for key in _WORST} | {
+        fleet = {
+            "spacing_errors": spacing.trend,
+            "spacing_gain": spacing.gain,
+            **{key: float(np.fmax.reduce(columns[key], initial=np.nan)) for key in _WORST},
             "jerk_rms": math.sqrt(_mean(columns["jerk_rms"] ** 2)),
             "interventions": int(columns["interventions"].sum()),
             "supervised_share": _mean(columns["supervised_share"]),
@@ -103,6 +115,10 @@ class Measures:
             "energy_mj_per_km": _per_kilometre(list(totals.values())),
         }
         return fleet, vehicles
+
+    def _start(self, names: list[str]) -> "_Sums":
+        laws = np.unique([self._laws.get(name, "") for name in names], return_inverse=True)[1]
+        return _Sums({name: self._lengths.get(name, math.nan) for name in names}, laws, self._step)
 
     def _sum_up(self, rows: int) -> None:
         if self._sums is not None and rows:
@@ -126,10 +142,12 @@ class _Past:
 
 
 class _Sums:
-    def __init__(self, lengths: Mapping[str, float], step: float) -> None:
+    def __init__(self, lengths: Mapping[str, float], laws: Indices, step: float) -> None:
         self.names, count = list(lengths), len(lengths)
         self._slot_ticks = max(1, round(SLOT / step))
-        self._following = Following(np.array(list(lengths.values()), np.float64), self._slot_ticks * step)
+        self.following = Following(
+            np.array(list(lengths.values()), np.float64), laws, self._slot_ticks * step
+        )
         self._unslotted = np.empty((3, 0, count))  # speed, gap and acceleration since the last whole slot
         self._window = max(JERK_WINDOW, step)
         self._old_speed, self._old_acceleration = (_Past(self._window / step, count) for _ in range(2))
@@ -158,13 +176,12 @@ class _Sums:
         self._overridden_at = last[-1]
 
     def by_vehicle(self, unformed: Flags) -> dict[str, Any]:
-        with np.errstate(all="ignore"):
-            return self._following.by_vehicle(unformed) | {
-                "jerk_rms": np.sqrt(self._jerk.means()[0]),
-                "jerk_peak": self._jerk_peak,
-                "interventions": self._episodes,
-                "supervised_share": self._supervised.means()[0],
-            }
+        return self.following.by_vehicle(unformed) | {
+            "jerk_rms": np.sqrt(self._jerk.means()[0]),
+            "jerk_peak": self._jerk_peak,
+            "interventions": self._episodes,
+            "supervised_share": self._supervised.means()[0],
+        }
 
     def _add_slots(self, rows: _Tables, acceleration: Floats) -> None:
         count, size = len(self.names), self._slot_ticks
@@ -177,7 +194,7 @@ class _Sums:
         slotted = tables[:, :whole].reshape(3, -1, size, count)
         means, squares = slotted.mean(axis=2), (slotted * slotted).mean(axis=2)
         last = _Tables(*(table[first_end::size] for table in rows))
-        self._following.add(
+        self.following.add(
             Slots(
                 speed=means[0],
                 gap=means[1],

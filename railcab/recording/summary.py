@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 
 def start_measures(scenario: Scenario) -> Measures:
-    return Measures({v.id: v.known_type().length for v in scenario.vehicles}, scenario.step)
+    lengths = {v.id: v.known_type().length for v in scenario.vehicles}
+    laws = {v.id: repr(v.choose_controller(scenario.convoy.controller)) for v in scenario.vehicles}
+    return Measures(lengths, scenario.step, laws)
 
 
 def summarise(

@@ -13,6 +13,7 @@ from railcab.recording.columns import Block
 from railcab.recording.digest import Digest
 from railcab.recording.folder import COUPLERS, EVENTS, SCENARIO, SUMMARY, TRACE
 from railcab.recording.reading import open_trace, read_batches, read_summary
+from railcab.recording.spacing import in_words
 from railcab.report.charts import COLOURS, label
 from railcab.report.differences import differences, read_settings
 from railcab.report.figures_of_merit import COMPARED
@@ -65,6 +66,7 @@ class Comparison:
         self._summaries = [run.summary for run in runs]
         # A run from before there were warnings has an unknown number, which is not none.
         self._warnings = [number(len(s["warnings"]) if "warnings" in s else None) for s in self._summaries]
+        self._spacing = [in_words(summary) or number(None) for summary in self._summaries]
         self._figures = [(merit, merit.cells(self._summaries)) for merit in COMPARED]
         settings = [run.settings for run in runs]
         self._unread = [name for name, s in zip(self.names, settings, strict=True) if s is None]
@@ -86,6 +88,7 @@ class Comparison:
             runs=list(zip(self.names, COLOURS, self._runs, strict=False)),
             names=self.names,
             warning_counts=self._warnings,
+            spacing_errors=self._spacing,
             figures=self._figures,
             differences=self._differences,
             unread=self._unread,
@@ -103,6 +106,7 @@ class Comparison:
             rows.append([f"({len(self._differences) - PRINTED} more differences)", *[""] * len(self.names)])
         rows.append(["Verdict", *(f"{summary['verdict']} " for summary in self._summaries)])
         rows.append(["Warnings", *(f"{count} " for count in self._warnings)])
+        rows.append(["Spacing errors", *(f"{words} " for words in self._spacing)])
         for merit, cells in self._figures:
             if merit.brief:
                 rows.append([merit.label, *(text + " *"[best] for text, best in cells)])

@@ -40,6 +40,10 @@ class Merit:
 
 
 MEASURES = (
+    Merit("measures.spacing_gain", "Spacing gain per cab", brief=True),
+    Merit(
+        "measures.gap_swing", "Largest gap swing (m)", None, brief=True
+    ),  # a time headway means it to swing
     Merit("measures.gain", "Highest gain, acceleration", brief=True),
     Merit("measures.speed_gain", "Highest gain, speed swing"),
     Merit("measures.gap_gain", "Highest gain, gap swing"),
@@ -62,6 +66,8 @@ COMPARED = (
 )
 # In a vehicle's own entry.
 BY_VEHICLE = (
+    Merit("gap_swing", "Gap swing (m)"),
+    Merit("spacing_gain", "Spacing gain"),
     Merit("gain", "Gain, accel."),
     Merit("speed_gain", "Gain, speed"),
     Merit("gap_gain", "Gain, gap"),

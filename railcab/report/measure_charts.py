@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from railcab.recording.measures import JERK_WINDOW
+from railcab.recording.spacing import NOISE
 from railcab.report.charts import COLOURS, INK, Chart, house_style, label, stack, to_chart
 from railcab.report.figures_of_merit import PLACE, Merit
 
@@ -21,10 +22,11 @@ Fleet = Mapping[str, Mapping[str, Any]]  # the summary's `vehicles`
 _PANELS = (
     (
         "gain",
-        "Gain along the convoy",
-        "Each follower's RMS acceleration, and the swing of its gap, over its predecessor's. Above the dashed "
-        "line a disturbance grows. A follower is left out if it never settled, or had too little to answer.",
-        (Merit("gain", "Accel. gain"), Merit("gap_gain", "Gap gain")),
+        "Disturbances along the convoy",
+        "The swing of each follower's gap, which must not grow towards the rear, and its RMS acceleration over "
+        f"its predecessor's, which is near 1 at a constant gap. Grey: the {100 * NOISE:g} cm that sensor noise "
+        "may cause. A follower is left out if it never settled, or had too little to answer.",
+        (Merit("gap_swing", "Gap swing (m)"), Merit("gain", "Accel. gain")),
     ),
     (
         "jerk",
@@ -77,9 +79,12 @@ def _draw(axes: Axes, merit: Merit, fleets: Sequence[Fleet], by_place: bool) -> 
             line.set(markersize=1.5)
         if (np.diff(x) == 0).any():  # several convoys, which one line would mix up
             line.set(linestyle="none")
-    if by_place:
-        axes.axhline(1.0, color=INK, linestyle=(0, (4, 2)), linewidth=0.8)
-    axes.update_datalim([(1, 0), (1, by_place)])
+    mark = {"gain": 1.0, "gap_swing": NOISE}.get(merit.path, 0.0)
+    if merit.path == "gain":
+        axes.axhline(mark, color=INK, linestyle=(0, (4, 2)), linewidth=0.8)
+    elif mark:
+        axes.axhspan(0.0, mark, color=INK, alpha=0.1, linewidth=0)
+    axes.update_datalim([(1, 0), (1, mark)])
     low, high = axes.dataLim.intervaly
     axes.set(xlim=(0.5, last + 0.5), ylim=(1.1 * low, 1.12 * high or 1.0), ylabel=merit.label)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

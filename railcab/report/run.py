@@ -12,6 +12,7 @@ from railcab.recording.couplers import read_couplers
 from railcab.recording.digest import Digest
 from railcab.recording.folder import REPORT, SCENARIO
 from railcab.recording.reading import open_trace, read_batches, read_events, read_summary
+from railcab.recording.spacing import in_words
 from railcab.report.coupler_charts import coupler_charts
 from railcab.report.figures_of_merit import BY_VEHICLE, MEASURES, PLACE
 from railcab.report.measure_charts import measure_charts
@@ -79,6 +80,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         altered=digest.hex() != summary["digest"],
         charts=[*run_charts(plotter), *coupler_charts(plotter, read_couplers(folder)), *along_fleet],
         measures=MEASURES,
+        spacing_errors=in_words(summary),
         own_measures=[
             m for m in BY_VEHICLE if any(m.of(v) is not None for v in summary["vehicles"].values())
         ],
