@@ -10,6 +10,9 @@ from railcab_core.messages.radio import CONTROL_ROOM, NEVER, Message, Order, Pro
 AT_REST: Final = 0.1  # m/s
 CATCH_UP_TIME: Final = 40.0  # s; assumed
 MOST_CATCH_UP: Final = 0.15  # of the planned speed; assumed
+PATIENCE: Final = (
+    10.0  # s beyond its planned time, after which a leg too short to drive counts as run; assumed
+)
 
 
 @dataclass(slots=True)
@@ -19,7 +22,7 @@ class Guidance:
     speed: float
     acceleration: float
     lateness: float  # s
-    effort: float  # the share of full thrust; negative when it brakes
+    effort: float  # the share of the thrust planned with: above 1 in the reserve, and negative when it brakes
     halt: float  # the position of the next stop
 
     def catch_up(self) -> float:
@@ -28,7 +31,7 @@ class Guidance:
 
 
 class PlanFollower:
-    """A stop counts as made at rest within `tolerance` metres of it."""
+    """A stop counts as made at rest within `tolerance` metres of it, and at least half way from the one before."""
 
     def __init__(self, name: str, step: float, tolerance: float) -> None:
         self._name = name
@@ -42,6 +45,8 @@ class PlanFollower:
         self._positions: list[float] = []
         self._leg: tuple[int, int] | None = None  # the waypoints from one stop to the next
         self._arrived: float | None = None
+        self._halfway = 0.0  # of the leg
+        self._overdue = 0.0  # the time from which halfway need not be reached
 
     @property
     def active(self) -> bool:
@@ -73,19 +78,21 @@ class PlanFollower:
             return None
         points, now = self._points, tick * self._step
         if self._leg is None:  # after a restart, perhaps far into the trip
-            self._leg = self._leg_from(max(0, bisect_right(self._positions, position - self._tolerance) - 1))
+            self._leg = self._set_out(self._stop_before(position), now, position)
         last = self._leg[1]
         if (
-            points[last].speed == 0.0
+            self._arrived is None
+            and points[last].speed == 0.0
             and speed < AT_REST
             and position > points[last].position - self._tolerance
+            and (position >= self._halfway or now >= self._overdue)
         ):
-            self._arrived = now if self._arrived is None else self._arrived
+            self._arrived = now
         if self._arrived is not None:
             leaving = bisect_right(self._positions, points[last].position) - 1
             if leaving == len(points) - 1 or now < self._arrived + points[leaving].time - points[last].time:
                 return Guidance(speed=0.0, acceleration=0.0, lateness=0.0, effort=-1.0, halt=position)
-            self._leg, self._arrived = self._leg_from(leaving), None
+            self._leg, self._arrived = self._set_out(leaving, now, position), None
         first, last = self._leg
         guidance = self._read(position, first, last)
         guidance.lateness += now
@@ -111,10 +118,28 @@ class PlanFollower:
             return Guidance(speed, 0.0, -due - (position - end.position) / speed, before.effort, halt)
         return Guidance(speed, acceleration, -due, before.effort, halt)
 
-    def _leg_from(self, first: int) -> tuple[int, int]:
-        final = len(self._points) - 1
-        first = min(first, final - 1)
-        return first, next((i for i in range(first + 1, final) if self._points[i].speed == 0.0), final)
+    def _stop_before(self, position: float) -> int:
+        """The waypoint that begins the leg of a vehicle at `position`. One just past a stop has yet to make it."""
+        points, first = self._points, 0
+        while (last := self._next_stop(first)) < len(points) - 1:
+            here, beyond = points[last].position, points[self._next_stop(last)].position
+            if position <= here + min(self._tolerance, (beyond - here) / 2.0):
+                break
+            first = bisect_right(self._positions, here, last, len(points) - 1) - 1
+        return first
+
+    def _set_out(self, first: int, now: float, position: float) -> tuple[int, int]:
+        last = self._next_stop(first)
+        start, end = self._points[first], self._points[last]
+        # A vehicle that halted short of one stop will halt as short of the next.
+        self._halfway = min(position, start.position) + (end.position - start.position) / 2.0
+        self._overdue = now + end.time - start.time + PATIENCE
+        return first, last
+
+    def _next_stop(self, first: int) -> int:
+        """The first waypoint at rest beyond the place of `first`, or else the plan's last."""
+        final, beyond = len(self._points) - 1, bisect_right(self._positions, self._positions[first])
+        return next((i for i in range(beyond, final) if self._points[i].speed == 0.0), final)
 
     def _missing(self) -> int:
         index = 0
