@@ -22,10 +22,18 @@ EFFORT_TOLERANCE = 0.04
 
 
 def make_plan(track: Track, stock: Stock, journey: Journey, position: float, speed: float) -> Plan:
-    """Raises PlanError."""
+    """`stock` is without its notches in hand. Raises PlanError."""
     from control_room import planning  # NumPy is loaded only by a control room that plans
 
-    trip = planning.Trip(position, journey.end, speed, journey.end_speed, journey.time, journey.dwell)
+    trip = planning.Trip(
+        position,
+        journey.end,
+        speed,
+        journey.end_speed,
+        journey.time,
+        journey.dwell,
+        reserve=stock.thrust_reserve,
+    )
     return (planning.steady_plan if journey.steady and journey.time else planning.plan)(track, stock, trip)
 
 
@@ -108,7 +116,7 @@ def _waypoints(plan: Plan, stock: Stock, departure: float) -> list[Waypoint]:
             position,
             speed,
             departure + time,
-            min(1.0, max(-1.0, force / stock.thrust_limit((speed + after) / 2))),
+            min(1.0 + stock.thrust_reserve, max(-1.0, force / stock.thrust_limit((speed + after) / 2))),
         )
         for position, speed, after, time, force in zip(
             plan.position.tolist(), speeds, [*speeds[1:], 0.0], plan.time.tolist(), forces, strict=True

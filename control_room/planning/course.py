@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from control_room.planning.trip import PlanError, Trip
+from railcab_core.track.integral import TrackIntegral
 from railcab_core.track.layout import Track
 from railcab_core.track.route import Route
 from railcab_core.vehicles.stock import Stock
@@ -33,6 +34,19 @@ class Course:
     length: Floats  # for each step
     gradient: Floats  # as the vehicle feels it
     slope: Floats  # the same, with the curves' resistance as a gradient
+    thrust: Floats  # the multiple of the thrust limit that may be used: 1, or more with the reserve
+
+    def steps(self) -> list[tuple[float, float, float]]:
+        """Each one's length, slope and thrust."""
+        return list(zip(self.length.tolist(), self.slope.tolist(), self.thrust.tolist(), strict=True))
+
+    def refusal(self, step: int, trouble: str) -> PlanError:
+        position, gradient = float(self.position[step]), self.gradient[step]
+        curve = self.slope[step] - gradient
+        trouble += f" at {position:.0f} m, on a gradient of {gradient * 100:.2f} %"
+        if curve > 5e-5:
+            trouble += f", in a curve that resists like {curve * 100:.2f} % more"
+        return PlanError(f"{trouble}.", position=position)
 
 
 def survey(track: Track, stock: Stock, trip: Trip) -> Course:
@@ -57,20 +71,27 @@ def survey(track: Track, stock: Stock, trip: Trip) -> Course:
     position = _nodes(
         np.array([start, *stops, end]), np.concatenate([falls, rises + stock.length, joints]), step
     )
+    return _measure(route, track, stock, position, stops)
 
-    length = np.diff(position)
+
+def split(course: Course, pieces: NDArray[np.intp], track: Track, stock: Stock) -> Course:
+    """The same course with each step cut into so many equal `pieces`."""
+    _check_size(float(pieces.sum()))
+    return _measure(Route(track), track, stock, _cut(course.position, pieces), course.position[course.halt])
+
+
+def _measure(route: Route, track: Track, stock: Stock, position: Floats, stops: Floats) -> Course:
+    length, span = np.diff(position), 0.0 if stock.gradient_at_head else stock.length
     heights = [route.mean_height(x, span) if span else route.height(x) for x in position.tolist()]
     gradient = np.diff(heights) / length
-    curves = np.tile(
-        [stock.curve_gradient(abs(1.0 / s.radius)) if s.radius else 0.0 for s in track.segments], len(laps)
+    curves = np.array(
+        [stock.curve_gradient(abs(1.0 / s.radius)) if s.radius else 0.0 for s in track.segments]
     )
-    edges = np.array([min(begins[0], start - span), *begins[1:], laps[-1] + route.length])
-    curve_work = np.interp(position - span / 2, edges, [0.0, *np.cumsum(curves * np.diff(edges))])
+    slope = gradient + np.diff(TrackIntegral(track, curves).at(position - span / 2)) / length
     middles = (position[1:] - length / 2).tolist()
     step_limit = np.array([route.limit_under(x, stock.length, stock.max_speed) for x in middles])
     limit = np.minimum([step_limit[0], *step_limit], [*step_limit, step_limit[-1]])
-    slope = gradient + np.diff(curve_work) / length
-    return Course(position, limit, np.isin(position, stops), length, gradient, slope)
+    return Course(position, limit, np.isin(position, stops), length, gradient, slope, np.ones_like(length))
 
 
 def _end(route: Route, trip: Trip) -> float:
@@ -95,11 +116,17 @@ def _check_size(nodes: float) -> None:
 def _nodes(halts: Floats, changes: Floats, step: float) -> Floats:
     _check_size(len(halts) * len(NEAR_HALT) + len(changes))
     near = np.add.outer(halts, step * NEAR_HALT).ravel()
-    marks = np.unique(np.concatenate([changes, near, (halts[1:] + halts[:-1]) / 2]))
+    marks = np.unique(np.concatenate([changes, near]))
     marks = marks[(marks > halts[0]) & (marks < halts[-1])]
     after = np.searchsorted(halts, marks)
     tiny = step * 1e-5  # nodes that differ by rounding alone are one
     clear = np.minimum(halts[after] - marks, marks - halts[after - 1]) > tiny
     marks = np.union1d(halts, marks[clear & (np.diff(marks, prepend=-math.inf) > tiny)])
-    pieces = np.ceil(np.diff(marks) / step - 1e-9).astype(int)
+    # However close two halts are, the vehicle needs a node between them at which it moves.
+    at_halts = np.isin(marks, halts)
+    least = 1 + (at_halts[1:] & at_halts[:-1])
+    return _cut(marks, np.maximum(np.ceil(np.diff(marks) / step - 1e-9).astype(np.intp), least))
+
+
+def _cut(marks: Floats, pieces: NDArray[np.intp]) -> Floats:
     return np.asarray(np.interp(np.arange(pieces.sum() + 1), [0, *np.cumsum(pieces)], marks))

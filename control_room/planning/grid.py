@@ -120,7 +120,7 @@ class Grid:
         corridor, zones, levels = self._corridor, self._corridor.zones, self._levels
         length, slope = corridor.course.length[step], corridor.course.slope[step]
         floor, ceiling = corridor.floor[step + 1], corridor.ceiling[step + 1]
-        speed, arcs = speed_of(e), zones.arcs(e, length, slope)
+        speed, arcs = speed_of(e), zones.arcs(e, length, slope, corridor.course.thrust[step])
         after = np.minimum(np.maximum(np.array([*arcs, *holds]), arcs[0]), arcs[1])
         after = np.minimum(np.maximum(after, floor), ceiling)
         end_speed = speed_of(after)

@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from control_room.planning.corridor import Corridor
-from control_room.planning.course import Floats, survey
+from control_room.planning.course import Floats
 from control_room.planning.grid import Grid
+from control_room.planning.pulses import without_pulses
+from control_room.planning.refinement import refined_course
 from control_room.planning.result import Plan, describe
 from control_room.planning.trip import PlanError, Trip
 from control_room.planning.zones import Zones
@@ -94,7 +96,8 @@ def trade_off(track: Track, stock: Stock, trip: Trip) -> list[tuple[float, float
 
 
 def _corridor(track: Track, stock: Stock, trip: Trip) -> Corridor:
-    corridor = Corridor(survey(track, stock, trip), Zones(stock, trip), trip)
+    zones = Zones(stock, trip)
+    corridor = Corridor(refined_course(track, zones, trip), zones, trip)
     if trip.time is not None and not trip.time >= corridor.shortest_time - ON_TIME:
         shortest = math.ceil(corridor.shortest_time * 10) / 10  # up, so that this very figure is accepted
         message = f"{trip.time:g} s is too short. The shortest possible time is {shortest:.1f} s."
@@ -118,7 +121,9 @@ def _likely_prices(corridor: Corridor, grid: Grid, time: float) -> Floats:
 
 
 def _runs(corridor: Corridor, grid: Grid, prices: Floats) -> list[_Run]:
-    runs = grid.runs(prices)
+    runs = list(grid.runs(prices))
+    if not corridor.zones.least_share:  # a band needs its pulses
+        runs = [without_pulses(corridor, e, price) for price, e in zip(prices.tolist(), runs, strict=True)]
     return [_Run(price, corridor.time(e), e) for price, e in zip(prices.tolist(), runs, strict=True)]
 
 

@@ -14,6 +14,7 @@ class Trip:
     time: float | None = None  # with the dwells; None for the fastest run
     dwell: float = 0.0  # s at each halt
     band: tuple[float, float] | None = None  # the shares of full thrust between which traction is efficient
+    reserve: float = 0.0  # the share by which the thrust limit may be exceeded, where a climb needs it
 
 
 class PlanError(ValueError):

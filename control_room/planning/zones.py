@@ -22,7 +22,7 @@ TABLE_SIZE = 1024
 
 class Zones:
     def __init__(self, stock: Stock, trip: Trip) -> None:
-        self.stock = stock
+        self.stock, self.reserve = stock, trip.reserve
         self.least_share, self._most_share = trip.band or (0.0, 1.0)
         if not 0.0 <= self.least_share <= self._most_share <= 1.0 or self._most_share == 0.0:
             raise PlanError("an efficiency band is two shares of full thrust from 0 to 1, the lower first.")
@@ -38,38 +38,54 @@ class Zones:
         r0, r1, r2 = stock.resistance
         drag = r0 + (r1 + r2 * self._speeds) * self._speeds
         self._coasting = -drag / self.mass
-        self._driving = (self._most_share * self._thrusts - drag) / self.mass
         self._regenerating = (-self._electrics - drag) / self.mass
 
-    def driven(self, e: float, length: float, slope: float) -> float:
-        """e after a step at full thrust. With a negative `length`, e before it."""
-        first = self._acceleration(e, slope)
-        return e + length * min(first, self._acceleration(e + length * first, slope))
+    def driven(self, e: float, length: float, slope: float, thrust: float) -> float:
+        """e after a step at `thrust` times the thrust limit. With a negative `length`, e before it."""
+        first = self.acceleration(e, slope, thrust)
+        second = self.acceleration(e + length * first, slope, thrust)
+        # A trial that overshoots the balancing speed is no reason to slow down.
+        return e + length * min(first, second if first < 0.0 else max(second, 0.0))
 
     def braked(self, e: float, length: float, slope: float) -> float:
         """The same under the full brake."""
         first = self._deceleration(e, slope)
         return e - length * min(first, self._deceleration(e - length * first, slope))
 
-    def _acceleration(self, e: float, slope: float) -> float:
+    def coasted(self, e: float, length: float, slope: float) -> float:
+        """The same with neither thrust nor brake."""
+        first = self.acceleration(e, slope, 0.0)
+        return e + length * (first + self.acceleration(e + length * first, slope, 0.0)) / 2
+
+    def acceleration(self, e: float, slope: float, thrust: float = 1.0) -> float:
         stock, speed = self.stock, math.sqrt(2.0 * max(e, 0.0))
-        force = self._most_share * stock.thrust_limit(speed) - stock.running_resistance(speed)
+        force = thrust * self._most_share * stock.thrust_limit(speed) - stock.running_resistance(speed)
         return min(self._most, force / self.mass - self.pull * slope)
 
     def _deceleration(self, e: float, slope: float) -> float:
         stock, speed = self.stock, math.sqrt(2.0 * max(e, 0.0))
         force = self._pneumatic + stock.electric_limit(speed) + stock.running_resistance(speed)
-        return max(min(self._hardest, force / self.mass + self.pull * slope), -self._acceleration(e, slope))
+        return max(min(self._hardest, force / self.mass + self.pull * slope), -self.acceleration(e, slope))
 
-    def arcs(self, e: Floats, length: Floats, slope: Floats) -> list[Floats]:
+    def accelerations(self, e: Floats, slope: Floats, thrust: Floats) -> Floats:
+        """`acceleration`, for many states at once."""
+        speed = speed_of(e)
+        pulling = thrust * (self._most_share / self.mass) * self.full_thrust(speed)
+        return np.minimum(
+            pulling + np.interp(speed, self._speeds, self._coasting) - self.pull * slope, self._most
+        )
+
+    def arcs(self, e: Floats, length: Floats, slope: Floats, thrust: Floats) -> list[Floats]:
         """e after a step: under the full brake, at full thrust, coasting, and at the other edges of the zones."""
         speed, downhill = speed_of(e), -self.pull * slope
 
-        def at_both_ends(table: Floats, most: float = math.inf) -> tuple[Floats, Floats]:
-            first = np.minimum(np.interp(speed, self._speeds, table) + downhill, most)
+        def at_both_ends(table: Floats) -> tuple[Floats, Floats]:
+            first = np.interp(speed, self._speeds, table) + downhill
             return first, np.interp(speed_of(e + length * first), self._speeds, table) + downhill
 
-        driven = np.minimum(*at_both_ends(self._driving, self._most))
+        first = self.accelerations(e, slope, thrust)
+        second = self.accelerations(e + length * first, slope, thrust)
+        driven = np.minimum(first, np.where(first < 0.0, second, np.maximum(second, 0.0)))
         electric = np.maximum(*at_both_ends(self._regenerating))
         braked = np.minimum(np.maximum(electric - self._pneumatic / self.mass, -self._hardest), driven)
         coasting = np.add(*at_both_ends(self._coasting)) / 2
@@ -107,8 +123,12 @@ class Zones:
         tolerance = COASTING_TOLERANCE * self.stock.max_speed
         return self.mass * tolerance * (2 * after + tolerance) / (2 * length)
 
+    def idle_force(self, after: Floats, length: Floats) -> Floats:
+        """The most force, either way, that counts as coasting."""
+        return np.minimum(self.coasting_force(after, length), 0.01 * self.full_thrust(after))
+
     def modes(self, force: Floats, speed: Floats, length: Floats) -> list[str]:
-        idle = np.minimum(self.coasting_force(speed[1:], length), 0.01 * self.full_thrust(speed[1:]))
+        idle = self.idle_force(speed[1:], length)
         friction = -force - np.interp((speed[1:] + speed[:-1]) / 2, self._speeds, self._electrics)
         full = min(self._pneumatic, self.mass * self._hardest) or 1.0
         stage = np.clip(np.ceil(friction / full * PNEUMATIC_STAGES - 1e-6), 1, PNEUMATIC_STAGES).astype(int)

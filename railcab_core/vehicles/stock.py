@@ -51,6 +51,11 @@ class Stock:
     def notches_in_hand(self) -> int:
         return NOTCHES_IN_HAND if self.notches > 2 * NOTCHES_IN_HAND else 0
 
+    @property
+    def thrust_reserve(self) -> float:
+        """What the notches in hand add, as a share of the thrust that `for_planning` leaves."""
+        return self.notches_in_hand / max(self.notches - self.notches_in_hand, 1)
+
     def for_planning(self) -> "Stock":
         """Without its top notches, which the driver needs to make up time."""
         share = 1.0 - self.notches_in_hand / max(self.notches, 1)

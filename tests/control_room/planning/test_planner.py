@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from railcab.scenario.tracks import TRACKS, TrackSpec
 from railcab_core.track.layout import Segment, Track
 from railcab_core.vehicles.cabs import CAB_TYPES, cab_stock
 from railcab_core.vehicles.stock import Stock
+from railcab_core.vehicles.trains import DIESEL
 
 IDEAL = Stock(mass=1e5, max_speed=30.0, max_thrust=5e4, pneumatic_brake=1e5)  # 0.5 m/s² up, 1 m/s² down
 TRAIN = replace(
@@ -172,3 +174,24 @@ def test_on_a_random_line_a_plan_is_on_time_within_every_limit_and_beats_steady_
     most = [stock.thrust_limit(speed) for speed in np.maximum(run.speed[1:], run.speed[:-1])]
     assert (run.force <= 1.001 * np.array(most)).all()
     assert run.force.min() >= -1.4e5 * 1.001
+
+
+@pytest.mark.parametrize(
+    ("track", "stock", "time"),
+    [
+        (line((10_000,)), DIESEL.wheels.stock, 711),
+        (line((3000, 0.005), (2000, -0.012), (3000, 0.004, None, 22.0)), TRAIN, 480),
+        (PADERBORN, CAB, 88),
+    ],
+)
+def test_a_coast_has_no_pulses_of_traction(track, stock, time):
+    modes = "".join(mode[0] for mode in plan(track, stock, Trip(time=time)).mode)
+    assert "c" * 50 in modes
+    assert not re.search("ct{1,3}c", modes)
+
+
+def test_stops_a_hair_apart_each_take_their_dwell_and_no_more():
+    one, two = (
+        plan(line((4000,), stops=stops), TRAIN, Trip(dwell=30)) for stops in [(1500.0,), (1500.0, 1500.00001)]
+    )
+    assert two.running_time - one.running_time == pytest.approx(30, abs=0.1)
