@@ -49,6 +49,16 @@ class Fleet:
         first = max(range(len(members)), key=lead)
         return (*members[first:], *members[:first])
 
+    def runs(self, names: set[str]) -> list[tuple[str, ...]]:
+        """Those of `names` that run directly behind one another, each run front to back."""
+        runs: list[list[str]] = []
+        for name in self.line_up(names):
+            if runs and self.names[self._places[name] - 1] == runs[-1][-1]:
+                runs[-1].append(name)
+            else:
+                runs.append([name])
+        return [tuple(run) for run in runs]
+
     def split(self, convoy: tuple[str, ...], leaving: set[str]) -> list[set[str]]:
         """The unbroken runs that remain of a convoy when some leave it."""
         leader = self.beacons[convoy[0]].leader if convoy[0] in self.beacons else None

@@ -78,7 +78,7 @@ class Orders:
     def regroup(self, tick: int) -> None:
         """Keep the convoys in step with the traffic at junctions."""
         beacons, regrouping = self._fleet.beacons, self._regrouping
-        if not regrouping.parties:
+        if not self._junctions or not regrouping.parties:
             return
         for chain, ring in regrouping.settled(tick, beacons, self.electing):
             members, front = chain if len(chain) > 1 else (), self.standing[chain[0]]
@@ -114,11 +114,11 @@ class Orders:
             self._share_speed(order.members, speed, tick)
 
     def _form(self, names: tuple[str, ...], tick: int) -> None:
+        party = self._regrouping.unite(set(names))
         if self._junctions:
-            self._regrouping.unite(set(names))
             self.electing.update(names)
         else:
-            self._line_up({mate for name in names for mate in self._mates(name)}, tick)
+            self._line_up(party, tick)
 
     def _dissolve(self, names: tuple[str, ...], tick: int) -> None:
         followers = tuple(name for name in names if self._leader(name) != name)
@@ -131,10 +131,15 @@ class Orders:
                     self._line_up(remainder, tick)
         for name in names:
             self._order_convoy((name,), False, tick)
+        if not self._junctions:  # what remains of a party belongs together only where it is unbroken
+            for name in sorted(self._regrouping.disband(set(names)) - set(names)):
+                self._regrouping.unite(set(self._mates(name)))
         self._share_speed(followers, 0.0, tick)  # they are back on their own speed, which may be none
 
     def _line_up(self, names: set[str], tick: int) -> None:
-        self._order_convoy(self._fleet.line_up(names), self._fleet.fills_loop(names), tick)
+        """No convoy reaches across a stranger."""
+        for run in self._fleet.runs(names):
+            self._order_convoy(run, self._fleet.fills_loop(names), tick)
 
     def _order_convoy(self, line: tuple[str, ...], elect: bool, tick: int) -> None:
         """`line` is front to back, and may be one vehicle on its own."""

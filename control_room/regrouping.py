@@ -29,9 +29,17 @@ class Regrouping:
             if chain[0] in urgent or tick - self._since[chain] >= self._patience
         ]
 
-    def unite(self, names: set[str]) -> None:
+    def unite(self, names: set[str]) -> set[str]:
+        """Returns their party, to which each brings the one that it was in."""
+        party = self.disband(names)
+        self.parties.append(party)
+        return party
+
+    def disband(self, names: set[str]) -> set[str]:
+        """End every party that has one of these. Returns them and all who were in those."""
         met = [party for party in self.parties if party & names]
-        self.parties = [*(party for party in self.parties if not party & names), names.union(*met)]
+        self.parties = [party for party in self.parties if not party & names]
+        return names.union(*met)
 
     def release(self, names: set[str]) -> None:
         self.parties = [party - names for party in self.parties if party - names]
