@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from typing import Final
 
 from railcab_core.messages.plant import Inputs, Note, Outputs
-from railcab_core.messages.radio import MOST_LEADS, TRACK, Beacon, Grant
+from railcab_core.messages.radio import MOST_LEADS, NEVER, TRACK, Beacon, Grant
 from railcab_core.messages.setup import TrackSetup
 from railcab_core.safety.traffic import Traffic, with_passage
 from railcab_core.track.network import Junction, Network, Passage
+from track_node.convoy_passage import ConvoyPassage, mates
 
 # All assumed.
 NOTICE_SHARE: Final = 0.15  # of the emergency deceleration: a cab is served before it must brake so ...
@@ -37,33 +38,52 @@ class Junctions:
         self._types = {cab.name: cab.type for cab in setup.fleet}
         self.network = Network(setup.site.track, setup.fleet)
         self._traffic = Traffic(self.network, setup.fleet)
-        self._awake = False
+        self._convoys = ConvoyPassage(setup)
+        self._last: dict[Junction, Passage] = {}  # the newest grant at each merge
 
     def step(self, inputs: Inputs, beacons: dict[str, Beacon], speak: bool, outputs: Outputs) -> None:
         traffic = self._traffic
         granted = traffic.follow(inputs.locks) if inputs.locks else []
-        for merge, passage in granted if self._awake else ():
-            outputs.notes.append(Note("grant", f"{passage.name} is next where {merge.branch.name} joins"))
-        self._awake = True
+        for merge, passage in granted:
+            self._last[merge] = passage
+            if self._convoys.started != NEVER:
+                outputs.notes.append(Note("grant", f"{passage.name} is next where {merge.branch.name} joins"))
+        if self._convoys.started == NEVER:
+            self._convoys.started = inputs.tick
         locks = list(traffic.locks)
         for index, merge in enumerate(self.network.merges):
-            heads = [
-                self._applicant(merge, head, beacons, inputs.tick) for head in traffic.heads(merge) if head
-            ]
-            if (winner := _choose([head for head in heads if head])) is not None:
+            if (winner := _choose(self._applicants(merge, beacons, inputs.tick))) is not None:
                 locks[index] = with_passage(locks[index], winner.from_branch)
                 outputs.locks = tuple(locks)
         if speak or granted:
             outputs.radio.extend(self._grants(inputs.tick, beacons))
 
+    def _applicants(self, merge: Junction, beacons: dict[str, Beacon], tick: int) -> list[_Applicant]:
+        """The first cab on each line, or only the next member of a convoy that is passing."""
+        main, side = self._traffic.heads(merge)
+        heads, last = [main, side], self._last.get(merge)
+        if last is not None:
+            member, rival = (side, main) if last.edge is merge.side else (main, side)
+            if (
+                member is not None
+                and rival is not None
+                and self._convoys.keeps(last, member, beacons, tick)
+                and not mates(beacons.get(member.name), beacons.get(rival.name))
+            ):
+                heads = [member]
+        found = [self._applicant(merge, head, beacons, tick) for head in heads if head is not None]
+        return [applicant for applicant in found if applicant is not None]
+
     def _applicant(
         self, merge: Junction, head: Passage, beacons: dict[str, Beacon], tick: int
     ) -> _Applicant | None:
-        """Only one that is on the last edge can apply. Further back it might be queuing behind its own rival."""
+        """Short of the last edge a cab might be queuing behind its own rival, unless it follows the one granted last."""
         beacon = beacons.get(head.name)
         if beacon is None or tick - beacon.tick > self._stale or not beacon.asking:
             return None
-        if beacon.position - beacon.position_error < head.start:
+        last = self._last.get(merge)
+        follows = last is not None and last.edge is head.edge and beacon.role == "rear" and beacon.ahead == last.name
+        if beacon.position - beacon.position_error < head.start and not follows:
             return None
         cab, speed = self._types[head.name], beacon.speed
         distance = max(0.0, head.end - merge.branch.fouling - beacon.position)
