@@ -76,6 +76,8 @@ class GivingWay:
             delay=self._cruise.delay,
         )
         wanted = self._law.acceleration(situation)
-        if gap < CLEARANCE:  # however slow it is, it may not enter the junction until it is behind that vehicle
+        if (
+            gap < CLEARANCE
+        ):  # however slow it is, it may not enter the junction until it is behind that vehicle
             return min(wanted, -self._cruise.convoy_acceleration)
         return wanted

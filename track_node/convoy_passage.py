@@ -36,7 +36,7 @@ class ConvoyPassage:
             return forming or (not alone and tick - self.started <= self._silence)
         if rear.status != "ok" or tick - rear.tick > self._silence:
             return False
-        if rear.role != "rear" and not (forming and rear.role == "none"):
+        if rear.role != "rear" and not forming:
             return False
         reach = (rear.safe_gap or 0.0) + STRAGGLING + STRAGGLING_TIME * rear.speed
         if rear.ahead == last.name:
@@ -44,7 +44,9 @@ class ConvoyPassage:
         # Those between the two are about to turn off.
         if front is None or tick - front.tick > self._silence or front.leader != rear.leader:
             return forming
-        return self._to_go(head, rear, tick) - self._to_go(last, front, tick) - self._lengths[last.name] <= reach
+        return (
+            self._to_go(head, rear, tick) - self._to_go(last, front, tick) - self._lengths[last.name] <= reach
+        )
 
     def _to_go(self, passage: Passage, beacon: Beacon, tick: int) -> float:
         return passage.end - beacon.position - beacon.speed * (tick - beacon.tick) * self._step

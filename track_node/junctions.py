@@ -77,12 +77,17 @@ class Junctions:
     def _applicant(
         self, merge: Junction, head: Passage, beacons: dict[str, Beacon], tick: int
     ) -> _Applicant | None:
-        """Short of the last edge a cab might be queuing behind its own rival, unless it follows the one granted last."""
+        """Short of the last edge it might be queuing behind its own rival, unless it follows the last granted."""
         beacon = beacons.get(head.name)
         if beacon is None or tick - beacon.tick > self._stale or not beacon.asking:
             return None
         last = self._last.get(merge)
-        follows = last is not None and last.edge is head.edge and beacon.role == "rear" and beacon.ahead == last.name
+        follows = (
+            last is not None
+            and last.edge is head.edge
+            and beacon.role == "rear"
+            and beacon.ahead == last.name
+        )
         if beacon.position - beacon.position_error < head.start and not follows:
             return None
         cab, speed = self._types[head.name], beacon.speed
