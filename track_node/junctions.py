@@ -61,7 +61,7 @@ class Junctions:
     def _applicants(self, merge: Junction, beacons: dict[str, Beacon], tick: int) -> list[_Applicant]:
         """The first cab on each line, or only the next member of a convoy that is passing."""
         main, side = self._traffic.heads(merge)
-        heads, last = [main, side], self._last.get(merge)
+        heads, notice, last = [main, side], NOTICE_TIME, self._last.get(merge)
         if last is not None:
             member, rival = (side, main) if last.edge is merge.side else (main, side)
             if (
@@ -70,12 +70,12 @@ class Junctions:
                 and self._convoys.keeps(last, member, beacons, tick)
                 and not mates(beacons.get(member.name), beacons.get(rival.name))
             ):
-                heads = [member]
-        found = [self._applicant(merge, head, beacons, tick) for head in heads if head is not None]
+                heads, notice = [member], 0.0  # nothing is left to decide, and it may yet fail
+        found = [self._applicant(merge, head, beacons, tick, notice) for head in heads if head is not None]
         return [applicant for applicant in found if applicant is not None]
 
     def _applicant(
-        self, merge: Junction, head: Passage, beacons: dict[str, Beacon], tick: int
+        self, merge: Junction, head: Passage, beacons: dict[str, Beacon], tick: int, notice: float
     ) -> _Applicant | None:
         """Short of the last edge it might be queuing behind its own rival, unless it follows the last granted."""
         beacon = beacons.get(head.name)
@@ -99,7 +99,7 @@ class Junctions:
             from_branch=head.edge is merge.side,
             charge=beacon.charge,
             arrival=min(arrival, max(moving_off, distance / cab.max_speed)) if speed < 1.0 else arrival,
-            due=distance < NEAREST + speed * NOTICE_TIME + stopping / NOTICE_SHARE,
+            due=distance < NEAREST + speed * notice + stopping / NOTICE_SHARE,
             can_wait=distance >= stopping / YIELDING_SHARE,
         )
 

@@ -73,9 +73,9 @@ def test_convoys_that_start_from_rest_at_the_merge_pass_whole():
 @pytest.mark.parametrize(
     "fault",
     [
-        at(3, "node_crash", node="track", for_=0.5),
-        at(3.5, "node_crash", node="track", for_=3),
-        at(1, "radio_loss", between=["c", "track"], for_=6),
+        at(7, "node_crash", node="track", for_=0.5),
+        at(6, "node_crash", node="track", for_=3),
+        at(3, "radio_loss", between=["c", "track"], for_=6),
     ],
 )
 def test_a_passing_convoy_keeps_the_merge_through_a_short_fault(fault):
@@ -85,14 +85,14 @@ def test_a_passing_convoy_keeps_the_merge_through_a_short_fault(fault):
 @pytest.mark.parametrize(
     "fault",
     [
-        at(2, "emergency_stop", vehicle="c"),
-        at(3, "drive_fault", vehicle="c"),
-        at(3, "node_crash", node="c"),
-        at(3, "radio_loss", between=["c", "track"]),
-        at(3, "sensor_fault", vehicle="c", sensor="encoder"),
+        at(5, "emergency_stop", vehicle="c"),
+        at(5, "drive_fault", vehicle="c"),
+        at(5, "node_crash", node="c"),
+        at(5, "radio_loss", between=["c", "track"]),
+        at(5, "sensor_fault", vehicle="c", sensor="encoder"),
     ],
 )
-def test_a_member_that_drops_out_does_not_keep_the_merge(fault):
+def test_a_member_that_drops_out_before_its_grant_does_not_keep_the_merge(fault):
     result = run(file("abc"), side("mn"), fault)
     assert (passed(result), result.summary["collisions"]) == ("abmn", 0)
 

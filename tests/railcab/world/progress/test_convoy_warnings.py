@@ -10,7 +10,7 @@ PAIR, FOUR = column(2, 5.0, 3), column(4, 5.0, 2)
     ("vehicles", "events", "state"),
     [
         (FOUR[:3], [form(FOUR[:3:2])], "behind b, which is not a member"),
-        (PAIR, [form(PAIR), at(0, "radio_loss", between=["a", "b"])], "not agreed on their roles"),
+        (PAIR, [form(PAIR, 1), at(0, "radio_loss", between=["a", "b"])], "not agreed on their roles"),
         (column(2, 10.0, 80), [form(PAIR)], "m behind a"),
     ],
 )
