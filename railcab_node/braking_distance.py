@@ -16,6 +16,7 @@ from railcab_node.situation import Situation
 SMALL_LAG: Final = 0.04  # m
 LARGE_LAG: Final = 0.3  # m, beyond which the cab ahead is itself closing up
 CLOSING_SHARE: Final = 0.25  # of the emergency deceleration, at most
+SOFTNESS: Final = 0.4
 ROOM_BRAKING: Final = 0.45  # m/s² up to which a cab brakes to make room, counting what the cab ahead does
 
 
@@ -36,12 +37,16 @@ def follow_reference(
     headway += s.headway
     # A leader that differs much from the cab ahead says nothing about what that cab will do.
     apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
-    weight = 0.0 if headway else leader_weight * min(1.0, max(0.0, 2.0 - 4.0 * apart))
+    trust = min(1.0, max(0.0, 2.0 - 4.0 * apart))
     # The same goes for a cab ahead that is far from its place.
-    weight *= min(1.0, max(0.0, 2.0 - s.ahead_lag / LARGE_LAG))
+    trust *= min(1.0, max(0.0, 2.0 - s.ahead_lag / LARGE_LAG))
+    weight = 0.0 if headway else leader_weight * trust
+    # Without the leader, each cab would add to the jitter of the one ahead. With room to spare it answers more softly.
+    softness = SOFTNESS * (1.0 - trust) * min(1.0, max(0.0, (s.gap - s.safe_gap) / LARGE_LAG))
+    speed_gain *= 1.0 - softness
     lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
     closing, slope = _closing_speed(s, s.gap - kept + weight * lag, position_gain, deceleration)
-    feed_forward = ahead_acceleration + weight * (s.leader_acceleration - s.ahead_acceleration)
+    feed_forward = ahead_acceleration + (weight + softness) * (s.leader_acceleration - s.ahead_acceleration)
     slow = s.ahead_speed + weight * (s.leader_speed - s.ahead_speed) - s.speed
     feedback = speed_gain * (slow + closing) + slope * (s.ahead_speed - s.speed)
     if closing < 0.0:  # making room is gentle; only closing speed calls for hard braking

@@ -10,6 +10,8 @@ CLOSING_SHARE: Final = 0.2  # of the emergency deceleration, with which a closin
 REST_SLACK: Final = 0.1  # m of spacing error that is not worth creeping after
 SERVICE_BRAKING: Final = 0.65  # m/s² beyond which a cab brakes only if it must
 NEEDED_SHARE: Final = 0.6  # of the advised gap; the rest is slack for sensors and the radio
+LEEWAY: Final = 0.15  # m/s² by which it may brake less than is needed, for a while ...
+LEEWAY_ROOM: Final = 0.5  # ... if it has this many metres of room
 LEAST_ROOM: Final = 0.05  # m
 CREEP: Final = 0.02  # m/s
 
@@ -44,8 +46,9 @@ def pressed(situation: Situation) -> bool:
 def service_floor(situation: Situation, ahead_acceleration: float) -> float:
     """The hardest braking that is called for: the service rate, unless more is needed to keep the safe gap."""
     s = situation
-    if pressed(s) or (s.cooperative and ahead_acceleration < -SERVICE_BRAKING - 0.02):
+    if pressed(s) or (s.cooperative and ahead_acceleration < -SERVICE_BRAKING - LEEWAY):
         return -math.inf
     closing = max(0.0, s.speed - s.ahead_speed)
     room = s.gap - NEEDED_SHARE * s.safe_gap - closing * s.delay
-    return min(-SERVICE_BRAKING, ahead_acceleration - closing * closing / (2.0 * max(room, LEAST_ROOM)))
+    needed = ahead_acceleration - closing * closing / (2.0 * max(room, LEAST_ROOM))
+    return min(-SERVICE_BRAKING, needed + LEEWAY * min(1.0, max(0.0, room) / LEEWAY_ROOM))

@@ -4,6 +4,7 @@ Cabs that run closer than strangers could rely on one another's promises. So aft
 promising until the one behind has dropped back, and they drop back so slowly that the last need not brake hard.
 """
 
+import math
 from typing import Final
 
 from railcab_core.messages.radio import Beacon
@@ -18,7 +19,7 @@ OPENING_SHARE: Final = 0.2  # ... this share of the speed
 OPENING_ACCELERATION: Final = 0.25  # m/s²
 OPENING_LEAD: Final = 4.0  # s by which the wanted gap may run ahead of the gap
 SPARE: Final = 1.05  # times the gap that it needs, at which a cab is free
-DISTINCT: Final = 1.1  # the least ratio of two neighbours' promises that lets them run close
+DISTINCT: Final = 1.3  # a ratio of two neighbours' promises that surely lets them run close
 
 
 class Coupling:
@@ -31,6 +32,8 @@ class Coupling:
         self._free = Spacing(onboard.setup.site, onboard.route, onboard.own, trusting=False)
         self._tied_to: VehicleAhead | None = None
         self._follower: str | None = None  # the last that was a member
+        self._relied = 0  # the tick of its last beacon that showed a need of promises
+        self._stale = onboard.setup.site.stale_ticks
         self._gaps = 1  # in the convoy, when the cab ahead was last a member
         self._grade: float | None = None
         self._opening_speed = 0.0
@@ -57,9 +60,14 @@ class Coupling:
         if convoy.precedes(heard.follower):
             self.followed = behind is None or (behind.gap is not None and behind.gap < self._nearby)
             self._follower = heard.follower if self.followed else None
-        else:
-            self.followed = behind is not None and behind.sender == self._follower and _relies(behind)
+            self._relied = 0 if behind is None else behind.tick
+        elif behind is not None and behind.sender == self._follower:
+            # One beacon is not enough: a cab announces a new role before it has worked out the gap for that.
+            self._relied = behind.tick if _relies(behind) else self._relied
+            self.followed = behind.tick - self._relied <= self._stale
             self._follower = self._follower if self.followed else None
+        else:
+            self.followed, self._follower = False, None
 
     def advise(self, tick: int, heard: Neighbours) -> None:
         """Choose what to promise, and have the gaps worked out. Call once a radio period, and if `changed`."""
@@ -83,14 +91,14 @@ class Coupling:
         held = self._grade
         if held is None or due is None or due == held:
             return False
+        place, size = self._convoy.place, len(self._convoy.lineup)
         if due > held:
-            return (
-                behind is not None
-                and behind.promise is not None
-                and behind.promise.deceleration < DISTINCT * due
-            )
-        promises = ahead.bounds.promises if self.close and ahead is not None else ()
-        return self.parting or (bool(promises) and DISTINCT * promises[-1].deceleration > due)
+            hard_enough = min(DISTINCT * due, self._protection.grade(place + 1, size) or math.inf)
+            return behind is not None and behind.promise is not None and behind.promise.deceleration < hard_enough
+        if self.parting or not self.close or ahead is None or not ahead.bounds.promises:
+            return self.parting
+        soft_enough = max(due / DISTINCT, self._protection.grade(place - 1, size) or 0.0)
+        return ahead.bounds.promises[-1].deceleration > soft_enough
 
     def _part(self, ahead: VehicleAhead | None) -> None:
         estimate, step = self._estimate, self._onboard.setup.site.step

@@ -78,6 +78,8 @@ class Spacing:
         if bounds.promises and self._trusting:
             promise = bounds.promises[-1]
             promised = (promise.until - tick) * site.step - HORIZON_ALLOWANCE - SILENCE_FACTOR * silence
+            if promised <= own.sheet.actuator_delay:  # it would end before any answer could act
+                promised = 0.0
             braking = min(promise.deceleration, braking) if promised > 0.0 else braking
         ahead = Phase(promised, -braking, braking_to_rest(theirs.worst))
         fallback = braking_to_rest(ours.sure)
