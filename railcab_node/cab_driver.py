@@ -41,6 +41,7 @@ class CabDriver(Driver):
         self._plan = onboard.plan
         self._drive = drive
         self._ahead = GapEstimator(setup)
+        self._stale = setup.site.stale_ticks
         self._pacer = Pacer(setup)
         self._cruise = Cruise(setup, onboard.route)
         self._coupling = Coupling(onboard, self._ahead, self._cruise.nearby)
@@ -170,7 +171,7 @@ class CabDriver(Driver):
         partner = sound and (coupling.coupled or (coupling.parting and beacon is not None))
         wanted = max(coupling.opening if coupling.parting else setup.gap, spacing.gap)
         headway = 0.0
-        if not partner or beacon is None:
+        if not partner or (beacon is None and self._last_tick > self._stale):  # the first takes time to come
             # For a silent partner this is the paper's emergency routine: with no warning of braking, leave room.
             share = 0.5 if partner else 1.0
             loose = share * loose_gap(self._own.speed)

@@ -94,7 +94,11 @@ class Coupling:
         place, size = self._convoy.place, len(self._convoy.lineup)
         if due > held:
             hard_enough = min(DISTINCT * due, self._protection.grade(place + 1, size) or math.inf)
-            return behind is not None and behind.promise is not None and behind.promise.deceleration < hard_enough
+            return (
+                behind is not None
+                and behind.promise is not None
+                and behind.promise.deceleration < hard_enough
+            )
         if self.parting or not self.close or ahead is None or not ahead.bounds.promises:
             return self.parting
         soft_enough = max(due / DISTINCT, self._protection.grade(place - 1, size) or 0.0)

@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 BROKEN = "broken"
 MISSING = "expectation"  # the kind of failure in which something that was expected did not happen
 # Graver than these are collisions, and then the other monitors' findings.
-_LESSER_KINDS = (CONTROLLER_FAILED, "min_gap", "max_gap", "max_lateness", "arrival", "warnings", MISSING)
+_LESSER_KINDS = (
+    CONTROLLER_FAILED,
+    "min_gap",
+    "max_gap",
+    "max_deceleration",
+    "max_lateness",
+    "arrival",
+    "warnings",
+    MISSING,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +67,7 @@ def judge(scenario: Scenario, totals: Totals, outcome: Outcome) -> Judgement:
     missed = [
         *_safety(expect, totals),
         *_largest_gap(expect, totals, warnings),
+        *_braking(expect, totals),
         *_trips(expect, totals.trips),
     ]
     failures += [failure for failure in missed if whole or failure.kind not in (MISSING, "arrival")]
@@ -101,6 +111,14 @@ def _largest_gap(expect: Expect, totals: Totals, warnings: list[RunWarning]) -> 
         yield Failure(MISSING, f"A convoy did not form; {wanted}")
     elif totals.max_gap is None:
         yield Failure(MISSING, f"No vehicles ran in convoy; {wanted}")
+
+
+def _braking(expect: Expect, totals: Totals) -> Iterator[Failure]:
+    if (limit := expect.max_deceleration) is not None:
+        hardest, name = max((figures["max_deceleration"], name) for name, figures in totals.vehicles.items())
+        if not hardest <= limit:
+            text = f"{name} slowed at {_beyond(hardest, limit)} m/s²; the scenario expects at most {limit:g} m/s²."
+            yield Failure("max_deceleration", text)
 
 
 def _trips(expect: Expect, trips: list[Trip]) -> Iterator[Failure]:

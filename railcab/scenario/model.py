@@ -49,6 +49,7 @@ class Expect(Model):
     collisions: Count = 0
     min_gap: Distance | None = None
     max_gap: Distance | None = None
+    max_deceleration: Annotated[float, quantity("m/s²", 0.0, 1000.0)] | None = None
     arrival: bool | None = None
     max_lateness: Time | None = None
     warnings: Count | None = None

@@ -186,7 +186,10 @@ class World:
             violations={kind: self._findings[kind] for kind in VIOLATIONS},
             radio={"sent": channel.sent, "delivered": channel.delivered, "lost": channel.lost},
             vehicles={
-                name: body.figures() | self._progress.figures(name) for name, body in self.bodies.items()
+                name: self._vehicles[name].body.figures()
+                | self._progress.figures(name)
+                | {"max_deceleration": self._vehicles[name].monitor.max_deceleration}
+                for name in self.bodies
             },
             energy=balance([body.energy() for body in self.bodies.values()]),
             couplers={train.name: train.history for train in self._long_trains},

@@ -14,6 +14,7 @@ from railcab_core.vehicles.cabs import CAB_TYPES
 MOST_CABS = 6
 STEP = 0.1  # s
 ORDERS_END, CLOSED_UP = 70.0, 170.0  # s
+SERVICE_RATE = 0.7  # m/s²
 STEEPEST = 0.025
 SEGMENT = (8.0, 40.0)  # s of travel
 FOULING = 30.0  # m
@@ -47,7 +48,7 @@ def draw_routine(chance: Random, ranges: Ranges) -> dict[str, Any]:
         "track": track,
         "vehicles": main + [cab | {"line": "ramp"} for cab in ramp],
         "events": sorted(events, key=lambda event: event["at"]),
-        "expect": {"warnings": 0},
+        "expect": {"warnings": 0, "max_deceleration": SERVICE_RATE},
     }
 
 

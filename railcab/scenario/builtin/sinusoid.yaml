@@ -1,7 +1,7 @@
 version: 1
 name: sinusoid
 description: The leader of eight cabs swings its speed at 0.2 Hz. Try it with each controller.
-duration: 40
+duration: 60
 track: {segments: [{length: 500, speed_limit: 10}]}
 # At 6 m/s, 5 m is the spacing of path and of ploeg too. Only acc, which keeps 9.2 m, must first drop back.
 convoy: {gap: 5, controller: braking_distance}

@@ -19,6 +19,7 @@ class VehicleMonitor:
         self._body = body
         self._promises: list[Promise] = []  # the longest of each deceleration
         self._ongoing: list[str] = []
+        self.max_deceleration = 0.0  # over any tick so far
 
     def overhear(self, new: Promise | None) -> None:
         """A promise counts from when it is sent, whether or not anyone hears it."""
@@ -32,6 +33,7 @@ class VehicleMonitor:
 
     def check(self, tick: int, t: float, found: list[Event]) -> None:
         """Call after each move; `tick` and `t` are those before it."""
+        self.max_deceleration = max(self.max_deceleration, -self._body.acceleration)
         self._judge(t, "overspeed", self._overspeed(), found)
         self._judge(t, "buffer_overrun", self._overrun(), found)
         self._judge(t, "broken_promise", self._broken_promise(tick), found)

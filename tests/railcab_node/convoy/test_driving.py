@@ -151,3 +151,11 @@ def test_creeping_does_not_pump_the_brake():
         creeping = rows(result, name, 10)
         assert creeping.speed.mean() == pytest.approx(0.02, abs=0.003)
         assert not creeping.brake_force.any()
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(0.55, "fail"), (0.65, "pass")])
+def test_a_scenario_can_expect_gentle_braking(limit, verdict):
+    stop = {"at": 1, "do": "set_speed", "vehicle": "a", "speed": 0}
+    result = simulate([cab("a", 50, 10)], 8, stop, expect={"max_deceleration": limit})
+    assert result.summary["vehicles"]["a"]["max_deceleration"] == -result.trace.acceleration.min()
+    assert result.summary["verdict"] == verdict
