@@ -15,37 +15,41 @@ LONGEST_PULSE = 3  # steps
 
 def without_pulses(corridor: Corridor, e: Floats, price: float) -> Floats:
     """A pulse of the run `e` is kept only if the corridor leaves no way round it."""
-    done = 0
-    while True:
-        signs = _signs(corridor, e)
-        edges = np.flatnonzero(np.diff(signs > 0, prepend=False, append=False)).reshape(-1, 2).tolist()
-        pulses = (
-            (first, last)
-            for first, last in edges
-            if done < first
-            and last < len(signs)
-            and last - first <= LONGEST_PULSE
-            and signs[first - 1] == signs[last] == 0
-        )
-        if (pulse := next(pulses, None)) is None:
-            return e
-        first, done = pulse
-        others = (_moved_back(corridor, e, signs, first, done), _left_out(corridor, e, signs, first, done))
-        e = min(
-            (run for run in others if run is not None), key=lambda run: _cost(corridor, run, price), default=e
-        )
+    signs = _signs(corridor, e, 0, len(e) - 1)
+    for first, last in (
+        np.flatnonzero(np.diff(signs > 0, prepend=False, append=False)).reshape(-1, 2).tolist()
+    ):
+        if (
+            last - first > LONGEST_PULSE
+            or first == 0
+            or last == len(signs)
+            or signs[first - 1]
+            or signs[last]
+        ):
+            continue
+        tried = (_moved_back(corridor, e, signs, first, last), _left_out(corridor, e, signs, first, last))
+        if runs := [run for run in tried if run is not None]:
+            changed = np.flatnonzero((np.array(runs) != e).any(axis=0))
+            begin, end = changed.min(initial=first + 1) - 1, changed.max(initial=first) + 1
+            e = runs[np.argmin([_cost(corridor, run, begin, end, price) for run in runs])]
+            signs[begin:end] = _signs(corridor, e, begin, end)
+    return e
 
 
-def _signs(corridor: Corridor, e: Floats) -> Floats:
-    """Of each step's force, and 0 where it coasts."""
-    course, zones, speed = corridor.course, corridor.zones, speed_of(e)
-    force = zones.judge(speed[:-1], speed[1:], course.length, course.slope)[0]
-    return np.asarray(np.sign(force) * (np.abs(force) > zones.idle_force(speed[1:], course.length)))
+def _judge(corridor: Corridor, e: Floats, begin: int, end: int) -> tuple[Floats, Floats, Floats]:
+    course, speed = corridor.course, speed_of(e[begin : end + 1])
+    return corridor.zones.judge(speed[:-1], speed[1:], course.length[begin:end], course.slope[begin:end])
 
 
-def _cost(corridor: Corridor, e: Floats, price: float) -> float:
-    course, speed = corridor.course, speed_of(e)
-    _, energy, time = corridor.zones.judge(speed[:-1], speed[1:], course.length, course.slope)
+def _signs(corridor: Corridor, e: Floats, begin: int, end: int) -> Floats:
+    """Of each step's force between two nodes, and 0 where it coasts."""
+    force = _judge(corridor, e, begin, end)[0]
+    idle = corridor.zones.idle_force(speed_of(e[begin + 1 : end + 1]), corridor.course.length[begin:end])
+    return np.asarray(np.sign(force) * (np.abs(force) > idle))
+
+
+def _cost(corridor: Corridor, e: Floats, begin: int, end: int, price: float) -> float:
+    _, energy, time = _judge(corridor, e, begin, end)
     return float(energy.sum() + price * time.sum())
 
 
