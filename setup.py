@@ -33,6 +33,7 @@ HOT = (
     "train_node/signalling.py",
     "control_room/fleet.py",
     "control_room/node.py",
+    "control_room/orders.py",
     "control_room/regrouping.py",
     "railcab/world/**/*.py",
     "railcab/recording/packing.py",
