@@ -17,6 +17,9 @@ SMALL_LAG: Final = 0.04  # m
 LARGE_LAG: Final = 0.3  # m, beyond which the cab ahead is itself closing up
 CLOSING_SHARE: Final = 0.25  # of the emergency deceleration, at most
 SOFTNESS: Final = 0.4
+# A gap closes with the time of an emergency stop as its time constant, which is 37 s at 160 km/h. Under a supervisor,
+# which works out the room that is really needed, no more than this counts.
+LONGEST_STOP: Final = 5.0  # s
 ROOM_BRAKING: Final = 0.45  # m/s² up to which a cab brakes to make room, counting what the cab ahead does
 
 
@@ -71,10 +74,12 @@ def _closing_speed(
     speed, slope = approach(abs(error), deceleration, base)
     if error <= 0.0:
         return -speed, slope
-    if s.closing_time:  # the same bracket, for the braking that promises and the supervisor leave possible
-        return _slower((speed, slope), (error / s.closing_time, 1.0 / s.closing_time))
     # A cab that brakes better than the one ahead takes no credit for it: paths can cross on the way.
-    return _slower((speed, slope), approach(error, min(s.braking, s.ahead_braking), max(s.ahead_speed, base)))
+    braking, ahead_speed = min(s.braking, s.ahead_braking), s.ahead_speed
+    if not s.closing_time:
+        return _slower((speed, slope), approach(error, braking, max(ahead_speed, base)))
+    paper = approach(error, braking, max(min(ahead_speed, braking * LONGEST_STOP), base))
+    return _slower(_slower((speed, slope), paper), (error / s.closing_time, 1.0 / s.closing_time))
 
 
 def _slower(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:

@@ -130,5 +130,5 @@ class Cruise:
         if tail.led:
             lag = max(0.0, tail.lag - WAITING_SLACK)
             waiting = min(WAITING_GAIN * self.gain * lag, math.sqrt(braking * lag))
-            allowed -= min(WAITING_SHARE * allowed, RESERVE + 2.0 * cab.encoder_drift * allowed + waiting)
+            allowed -= min(WAITING_SHARE * allowed, RESERVE + cab.encoder_drift * allowed + waiting)
         return allowed * (1.0 - cab.encoder_drift)

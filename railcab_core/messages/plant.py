@@ -141,7 +141,7 @@ class OrderBook:
     orders: tuple[Order, ...]  # one for each vehicle
     waiting: tuple[OperatorAction, ...] = ()  # taken, but not carried out yet
     plans: tuple[PlanBasis, ...] = ()
-    parties: tuple[tuple[str, ...], ...] = ()  # with junctions: who belongs together ...
+    parties: tuple[tuple[str, ...], ...] = ()  # who belongs together ...
     electing: tuple[str, ...] = ()  # ... and whose convoy has not been ordered yet
 
 

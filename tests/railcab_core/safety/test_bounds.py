@@ -24,7 +24,7 @@ def test_a_promise_holds_in_a_dip_that_is_reached_by_the_acceleration_under_way(
         cab("b", 16, controller="full_thrust"),
     ]
     stop = {"at": 9, "do": "emergency_stop", "vehicle": "a"}
-    result = simulate(fleet, 21, form(fleet), stop, track=two_slopes(dip, -0.05, 0.05), step=0.1)
+    result = simulate(fleet, 21, form(fleet, 0.1), stop, track=two_slopes(dip, -0.05, 0.05), step=0.1)
     leader = rows(result, "a").dropna(subset="promise")
     assert leader.position.min() < dip < leader.position.max()
     assert (leader.acceleration >= -leader.promise - 1e-6).all()

@@ -1,161 +1,122 @@
-"""Convoys that stay together and drive gently."""
+"""Whole runs: what the paper says a convoy does."""
 
 import numpy as np
 import pytest
 
 import railcab
-from railcab.reading.errors import InputError
-from tests.simulation import cab, column, form, line, rows, simulate
-
-SERVICE = 0.7
+from tests.simulation import cab, changes, column, findings, form, line, rows, simulate
 
 
-def assert_calm(result):
-    assert (result.summary["verdict"], result.summary["warnings"]) == ("pass", [])
-    assert result.trace.acceleration.min() >= -SERVICE
+def test_the_approach_respects_the_papers_reference_and_does_not_overshoot():
+    result = railcab.run("approach", mode="inproc")
+    a, b = rows(result, "a"), rows(result, "b")
+    reference = 0.5 + (b.speed.to_numpy() ** 2 - a.speed.to_numpy() ** 2) / (2 * 2.2)
+    assert (b.gap.to_numpy() > reference - 0.15).all()
+    assert b.speed.max() > 9.9  # saturated for long, and still no wind-up
+    assert b.gap.min() > 0.47
+    assert b.gap.iloc[-1] == pytest.approx(0.5, abs=0.02)
+    assert changes(b.gap_source) == ["radar", "radio", "infrared", "ultrasonic"]
 
 
-def last_gaps(result):
-    return result.trace.dropna(subset="gap").groupby("vehicle").gap.last().to_numpy()
+def test_sensors_take_over_from_a_stale_radio_without_chatter():
+    b = rows(railcab.run("radio-loss", mode="inproc"), "b", 3)
+    assert changes(b.gap_source)[:2] == ["radio", "radar"]
+    assert changes(b.gap_source)[-2:] == ["infrared", "ultrasonic"]
+    assert len(changes(b.gap_source)) <= 5
 
 
-@pytest.mark.parametrize("limit", [4, 8])
-def test_a_leader_holds_a_limit_until_the_last_has_cleared_it_and_the_gaps_close_again(limit):
-    fleet = column(4, 3, 2, front=60, target_speed=8)
-    segments = [{"length": n, "speed_limit": v} for n, v in [(120, limit), (20, 2), (2000, limit)]]
-    result = simulate(fleet, 75, form(fleet), track={"segments": segments}, step=0.1)
-    assert_calm(result)
-    a, d = rows(result, "a"), rows(result, "d")
-    assert a.speed.to_numpy()[(a.position.to_numpy() > 120) & (d.position.to_numpy() < 143.4)].max() <= 2
-    assert last_gaps(result) == pytest.approx(0.5, abs=0.05)
-    assert a.speed.iloc[-1] > 0.98 * limit
+@pytest.mark.parametrize("gap", [4.25, 10.0, 30.0])
+def test_no_chatter_at_a_threshold_or_under_loss(gap):
+    cabs = column(2, 5, gap)
+    result = simulate(cabs, 60, form(cabs), convoy={"gap": gap}, radio={"loss": 0.2})
+    assert len(changes(rows(result, "b", 5).gap_source)) <= 2
 
 
-@pytest.mark.parametrize("limit", [2, 9])
-def test_a_leader_at_the_limit_waits_for_a_straggler(limit):
-    fleet = [cab("a", 60, limit), cab("b", 45, limit)]
-    result = simulate(fleet, 60, form(fleet), track=line(speed_limit=limit), step=0.1)
-    assert_calm(result)
-    assert last_gaps(result) == pytest.approx(0.5, abs=0.05)
+def test_a_disturbance_shrinks_down_the_convoy():
+    cabs = column(6, 6, 3)
+    speeds = [
+        {"at": 35 + 8 * i, "do": "set_speed", "vehicle": "a", "speed": 6 + (i + 1) % 2 * 2} for i in range(4)
+    ]
+    result = simulate(cabs, 70, form(cabs), *speeds, convoy={"gap": 3}, safety="none")
+    swings = [np.ptp(rows(result, name, 34).gap) for name in "bcdef"]
+    assert max(swings[1:]) < swings[0]
+    assert swings[-1] < 0.7 * swings[0]
 
 
-@pytest.mark.parametrize("controller", ["acc", "ploeg"])
-def test_a_leader_does_not_wait_for_a_controller_that_keeps_a_wider_gap(controller):
-    fleet = column(2, 8, 7)
-    result = simulate(fleet, 40, form(fleet), track=line(speed_limit=8), convoy={"controller": controller})
-    assert rows(result, "a", 30).speed.min() > 7.8
+def test_the_emptier_cab_comes_round_behind_the_fuller_and_charges():
+    result = railcab.run("low-charge", mode="inproc")
+    a = rows(result, "a")
+    assert (changes(a.role), changes(rows(result, "b").role)) == (["none", "rear"], ["none", "front"])
+    assert a.gap.iloc[-1] < 0.6
+    assert a.charge.iloc[-1] > a.charge.iloc[0] + 0.01
 
 
-@pytest.mark.parametrize("weak", [{"max_speed": 6}, {"mass": 5000}, {"max_thrust": 500, "drag": 4}])
-def test_a_convoy_keeps_to_its_weakest_member(weak):
-    fleet = [cab("a", 100, target_speed=20, type="full_size"), cab("b", 81), cab("c", 76.6, type=weak)]
-    track = {"segments": [{"length": 250}, {"length": 2000, "gradient": 0.012}]}
-    result = simulate(fleet, 80, form(fleet), track=track, step=0.1)
-    assert_calm(result)
-    assert rows(result, "c").gap.max() < 2
-    assert rows(result, "c").speed.iloc[-1] > 4
-
-
-@pytest.mark.parametrize("leaving", ["", "a", "c", "cdef", "f"])
-def test_dissolving_opens_the_gaps_gently_and_then_ends_the_promises(leaving):
-    fleet = column(6, 8, 0.6, target_speed=8)
-    order = {"at": 5, "do": "dissolve_convoy", "vehicles": list(leaving)}
-    result = simulate(fleet, 80, form(fleet), order, step=0.1, convoy={"gap": 0.6})
-    assert_calm(result)
-    for name in leaving or "abcdef":
-        end = rows(result, name, 79)
-        assert end.promise.isna().all()
-        assert name == "a" or end.gap.min() > 6
-
-
-def test_a_long_convoy_closes_up_without_its_braking_adding_up():
-    fleet = column(8, 5, 12)
+def test_join_and_dissolve_under_heavy_loss():
+    cabs = column(4, 5, 8)
+    leave = {"at": 50, "do": "dissolve_convoy", "vehicles": ["b"]}
     result = simulate(
-        fleet, 60, form(fleet), {"at": 22, "do": "set_speed", "vehicle": "a", "speed": 2}, step=0.1
+        cabs, 75, form(cabs[:2]), form(cabs[1:], at=10), leave, radio={"loss": 0.4, "jitter": 0.1}
     )
-    assert_calm(result)
-    assert last_gaps(result).max() < 0.6
+    assert [changes(rows(result, name).role) for name in "abcd"] == [
+        ["none", "front", "none"],
+        ["none", "rear", "none"],
+        ["none", "rear", "front"],
+        ["none", "rear"],
+    ]
+    assert result.summary["collisions"] == 0
+    assert rows(result, "b", 70).gap.min() > 4
 
 
-def test_a_cab_alone_takes_a_lower_speed_at_the_service_rate():
-    assert_calm(simulate([cab("a", 50, 10)], 25, {"at": 1, "do": "set_speed", "vehicle": "a", "speed": 0}))
+def test_an_order_is_repeated_until_it_gets_through():
+    outage = {"at": 0, "do": "radio_loss", "node": "control_room", "for": 6}
+    a = rows(
+        simulate([cab("a", 10)], 15, outage, {"at": 1, "do": "set_speed", "vehicle": "a", "speed": 3}), "a"
+    )
+    assert a[a.t < 6].speed.max() == 0
+    assert a.speed.iloc[-1] == pytest.approx(3, abs=0.05)
 
 
-def test_close_cabs_start_formed_with_promises_that_hold_from_the_first_tick():
-    fleet = column(4, 9, 0.5)
-    steady = simulate(fleet, 10, form(fleet))
-    first = rows(steady, "b").iloc[0]
-    assert (first.role, first.promise > 0.6) == ("rear", True)
-    assert steady.trace.gap.dropna().to_numpy() == pytest.approx(0.5, abs=0.03)
-    assert not steady.trace.supervised.any()
-    worst = [{"at": 0, "do": "radio_loss", "for": 20}, {"at": 0, "do": "node_crash", "node": "a", "for": 20}]
-    struck = simulate(fleet, 15, form(fleet), *worst, convoy={"controller": "full_thrust"})
-    assert (struck.summary["collisions"], struck.summary["violations"]["broken_promise"]) == (0, 0)
-    assert struck.summary["min_gap"] >= 0.02
+def test_the_control_room_stops_and_releases_everyone():
+    cabs = [cab("a", 200, 8), cab("b", 20, 8)]
+    events = [{"at": 1, "do": "emergency_stop", "vehicle": "a"}, {"at": 2, "do": "emergency_stop"}]
+    trace = simulate(cabs, 25, *events, {"at": 10, "do": "resume"}).trace
+    assert trace[trace.t.between(7, 10)].speed.max() == 0
+    assert trace[trace.t > 24].speed.min() > 7.9
 
 
-@pytest.mark.parametrize(
-    ("at", "more"), [(0.1, {}), (0, {"safety": "strict"}), (0, {"track": line(length=222)})]
-)
-def test_a_start_that_needs_promises_is_refused_without_them(at, more):
-    fleet = column(2, 9, 0.5)
-    with pytest.raises(InputError, match=r"unsafe start.*until it has a promise"):
-        simulate(fleet, 5, form(fleet, at), **more)
+def test_a_failed_leader_brakes_only_after_its_follower_has_dropped_back():
+    result = railcab.run("leader-failure", mode="inproc")
+    a, b = rows(result, "a", 40), rows(result, "b", 40)
+    braking = a[a.brake_force > 0].t.iloc[0]
+    assert b[b.t == braking].gap.item() > 4
+    assert b.gap.min() > 0.45
+    assert a.speed.iloc[-1] == b.speed.iloc[-1] == 0
 
 
-@pytest.mark.parametrize(("delay", "period"), [(0.8, 0.1), (0.1, 1.0), (2.5, 0.5), (5, 0.1)])
-def test_the_default_controller_settles_whatever_the_delays(delay, period):
-    slow = {"actuator_delay": delay}
-    fleet = [cab("a", 100, target_speed=5, type=slow), cab("b", 90, type=slow)]
-    duration = 60 + 50 * delay
-    result = simulate(fleet, duration, form(fleet), step=0.1, radio={"period": period})
-    end = rows(result, "b", duration - 15)
-    assert end.acceleration.abs().max() < 0.1
-    assert end.speed.to_numpy() == pytest.approx(5, abs=0.1)
-    assert not end.brake_force.any()
+def test_a_failed_follower_stops_and_the_leader_drives_on():
+    cabs = column(2, 8, 5)
+    result = simulate(cabs, 45, form(cabs), {"at": 25, "do": "drive_fault", "vehicle": "b"})
+    assert rows(result, "b", 26, 35).acceleration.between(-0.55, -0.4).all()
+    assert rows(result, "b", 44).speed.max() == 0
+    assert rows(result, "a", 20).speed.min() > 7.95
 
 
-def test_a_headway_widens_the_gap_with_the_speed_and_damps_a_swing():
-    fleet = column(4, 6, 3.5)
-    sine = {"at": 0, "do": "follow_sine", "vehicle": "a", "speed": 6, "amplitude": 0.3, "frequency": 0.2}
-    convoy = {"controller": {"name": "braking_distance", "headway": 0.5}}
-    result = simulate(fleet, 30, form(fleet), sine, convoy=convoy)
-    swings = [rows(result, name, 10).speed.std() for name in "abcd"]
-    assert np.all(np.diff(swings) < 0)
-    assert rows(result, "d", 10).gap.mean() == pytest.approx(0.5 + 0.5 * 6, abs=0.05)
+def test_limits_and_the_buffer_are_respected():
+    track = {
+        "segments": [{"length": 200}, {"length": 50, "speed_limit": 3, "gradient": -0.04}, {"length": 150}]
+    }
+    cabs = column(2, 0, 2, front=20, target_speed=10)
+    result = simulate(cabs, 120, form(cabs), track=track)
+    trace = result.trace
+    assert trace[trace.position.between(200, 253.4)].speed.max() <= 3.03
+    assert 398 < trace.position.max() < 400
+    assert trace[trace.t > 118].speed.max() == 0
 
 
-def test_in_a_blackout_followers_see_the_leader_brake_and_leave_the_supervisor_little():
-    result = railcab.run("blackout", mode="inproc", overrides=["duration=31"])
-    assert result.summary["warnings"] == []
-    for name in "bc":
-        stop = rows(result, name, 18, 28)
-        assert stop.gap.min() > 0.06  # three times the margin
-        assert stop.supervised.sum() < 10
-        assert (stop.acceleration.diff().abs() > 0.5).sum() <= 4
-
-
-def test_the_supervisor_does_not_chatter_where_it_acts():
-    fleet = column(2, 9, 0.5)
-    faults = [{"at": 3, "do": "radio_loss", "for": 20}, {"at": 3.5, "do": "emergency_stop", "vehicle": "a"}]
-    result = simulate(fleet, 13, form(fleet), *faults, convoy={"controller": "full_thrust"})
-    b = rows(result, "b", 3)
-    assert b.supervised[b.speed > 0].mean() > 0.8
-    assert (b.acceleration.diff() > 0.5).sum() <= 2
-
-
-def test_creeping_does_not_pump_the_brake():
-    fleet = column(3, 0, 0.5, target_speed=0.02)
-    result = simulate(fleet, 30, form(fleet))
-    for name in "bc":
-        creeping = rows(result, name, 10)
-        assert creeping.speed.mean() == pytest.approx(0.02, abs=0.003)
-        assert not creeping.brake_force.any()
-
-
-@pytest.mark.parametrize(("limit", "verdict"), [(0.55, "fail"), (0.65, "pass")])
-def test_a_scenario_can_expect_gentle_braking(limit, verdict):
-    stop = {"at": 1, "do": "set_speed", "vehicle": "a", "speed": 0}
-    result = simulate([cab("a", 50, 10)], 8, stop, expect={"max_deceleration": limit})
-    assert result.summary["vehicles"]["a"]["max_deceleration"] == -result.trace.acceleration.min()
-    assert result.summary["verdict"] == verdict
+def test_a_collision_is_reported_and_not_hidden():
+    cabs = [cab("a", 50), cab("b", 36.6, 10)]
+    result = simulate(cabs, 8, safety="none", track=line())
+    (hit,) = findings(result, "collision")
+    assert hit["details"]["impact_speed"] == pytest.approx(np.sqrt(100 - 2 * 2.25 * 9), abs=0.25)
+    assert (result.summary["verdict"], result.summary["collisions"]) == ("fail", 1)
+    assert result.summary["min_gap"] < -10

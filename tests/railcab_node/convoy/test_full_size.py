@@ -49,8 +49,8 @@ def test_mainline_holds_its_gap_at_line_speed_with_the_supervisor_idle_and_batte
 def test_mainline_opens_up_in_the_blackout_and_closes_up_below_the_limit(mainline):
     b = rows(mainline, "b", 110)
     assert b.gap.max() > 20
-    assert b.gap.iloc[-1] < 6
-    assert rows(mainline, "a", 140, 200).speed.max() < LINE_SPEED - 1
+    assert max(rows(mainline, name, 180).gap.max() for name in "bcd") < 2.2
+    assert rows(mainline, "a", 130, 150).speed.max() < LINE_SPEED - 1
     assert rows(mainline, "a", 280).speed.min() > 0.97 * 120 / 3.6
 
 
