@@ -9,7 +9,7 @@ from railcab_core.messages.setup import FormedStart
 from railcab_core.safety.braking_bounds import BrakingBounds
 from railcab_core.safety.promises import grade
 from railcab_core.safety.spacing import CAUTION, loose_gap
-from railcab_core.safety.start import missed_limit, starting_gap, starting_room
+from railcab_core.safety.start import can_hold, missed_limit, starting_gap, starting_room
 from railcab_core.safety.supervisor import MARGIN
 
 HORIZON_SHARES = (1.0, 0.5, 0.25)  # tried in turn, for a convoy that starts near something to brake for
@@ -20,6 +20,8 @@ def formed_starts(
 ) -> dict[str, FormedStart]:
     """By cab. `horizons` are the seconds for which each vehicle promises, or None if none does."""
     formed: dict[str, FormedStart] = {}
+    if not all(can_hold(lineup.ways[vehicle.name], vehicle.type) for vehicle in lineup.placements):
+        return formed
     for run in _close_runs(lineup, _parties(events), step):
         names = tuple(lineup.placements[index].name for index in run)
         promises = {} if horizons is None else _safe_promises(lineup, run, step, horizons)

@@ -7,15 +7,13 @@ from railcab.reading.schema import Problem
 from railcab.scenario.formed import needed_gap
 from railcab.scenario.lineup import Lineup
 from railcab_core.messages.setup import FormedStart
-from railcab_core.safety.braking_bounds import BrakingBounds
-from railcab_core.safety.start import missed_limit, starting_room
+from railcab_core.safety.start import can_hold, missed_limit, starting_room
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.safety.traffic import Traffic
 from railcab_core.track.network import Junction, Network
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
 
-LEAST_BRAKING = 0.01  # m/s²
 _WAY_OUT = "or use `safety: none`."
 
 
@@ -76,7 +74,7 @@ def _check_tail(vehicle: Placement, network: Network, index: int) -> None:
 
 def _check_alone(vehicle: Placement, route: Route, step: float, index: int) -> None:
     name = f"{vehicle.name!r} at {vehicle.speed:g} m/s"
-    if BrakingBounds(vehicle.type, route).sure_anywhere < LEAST_BRAKING:
+    if not can_hold(route, vehicle.type):
         raise Problem(
             f"the brake of {vehicle.name!r} cannot hold it on this track's descent of "
             f"{-100 * route.steepest_descent:.3g} %. Raise its brake_deceleration, or ease the gradient.",

@@ -170,7 +170,9 @@ class StatorNotice:
 
 @dataclass(slots=True)
 class Waypoint:
-    """A point of a plan. `time` is in seconds of the run; `effort` is the share of full thrust from here on."""
+    """A point of a plan. `time` is in seconds of the run; `effort` is the share of the usual thrust from here on,
+    and is above 1 where the plan draws on the reserve.
+    """
 
     position: float
     speed: float

@@ -7,6 +7,14 @@ from railcab_core.safety.promises import hardest_stop
 from railcab_core.safety.supervisor import MARGIN
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route, SpeedLimit
+from railcab_core.vehicles.sheet import VehicleType
+
+LEAST_BRAKING = 0.01  # m/s²
+
+
+def can_hold(route: Route, sheet: VehicleType) -> bool:
+    """Whether its brake is stronger than the steepest descent. If not, the distances here are without end."""
+    return BrakingBounds(sheet, route).sure_anywhere >= LEAST_BRAKING
 
 
 def _braking_bounds(route: Route, step: float, vehicle: Placement, promise: Promise | None) -> BrakingBounds:

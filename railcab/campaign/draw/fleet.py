@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from typing import Any
 
 from railcab.campaign.draw.ranges import Ranges, pace
-from railcab_core.safety.start import missed_limit, starting_gap, starting_room
+from railcab_core.safety.start import can_hold, missed_limit, starting_gap, starting_room
 from railcab_core.track.layout import Track
 from railcab_core.track.placement import Placement
 from railcab_core.track.route import Route
@@ -54,6 +54,8 @@ def line_up(
     route: Route, step: float, types: list[VehicleType], speed: float, tail: float, slack: float
 ) -> list[Placement] | None:
     """Placed from the back, since a gap depends on the track ahead. None if this is too fast for the track."""
+    if not all(can_hold(route, cab) for cab in types):
+        return None
     fleet: list[Placement] = []
     for name, cab in reversed(list(zip(ascii_lowercase, types, strict=False))):
         rear, gap = (fleet[0].position, 0.0) if fleet else (0.0, tail)
