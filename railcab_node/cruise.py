@@ -35,6 +35,7 @@ WAITING_ACCELERATION: Final = (
 )
 SLOW_JERK: Final = 3.0  # 1/s: how a leader's jerk falls with the actuator delay of its slowest member ...
 SLOW_BRAKING: Final = 0.7  # ... and its braking
+PLANNING_NOTCHES: Final = 14  # a cab's thrust is stepless, but is planned with a train's share in reserve
 TEST_DELAY: Final = TEST_CAB.actuator_delay
 TEST_PROMISE: Final = TEST_CAB.promise_share * TEST_CAB.brake_deceleration
 
@@ -52,8 +53,7 @@ def nearby(cab: VehicleType) -> float:
 def gentle_stock(cab: VehicleType) -> Stock:
     """A cab to plan for: one that can lead a convoy, and has something in hand to make up time."""
     return replace(
-        cab_stock(cab),
-        max_thrust=0.85 * cab.max_thrust,
+        replace(cab_stock(cab), notches=PLANNING_NOTCHES).for_planning(),
         max_acceleration=0.8 * CONVOY_ACCELERATION * rate_scale(cab),
         max_deceleration=0.8 * PLANNED_DECELERATION * rate_scale(cab),
     )

@@ -155,3 +155,7 @@ def test_a_controller_that_is_set_replaces_the_drawn_ones():
         scenario = plan.scenario(run)
         assert {(cab.controller or scenario.convoy.controller).name for cab in scenario.vehicles} == {name}
         assert not any(cab.controller for cab in scenario.vehicles)
+
+
+def test_a_draw_whose_brakes_cannot_hold_its_descent_is_drawn_again():
+    assert draw(1, 284, Ranges(extreme=0.6)).scenario.vehicles
