@@ -77,6 +77,7 @@ class Coupling:
         due = protection.grade(convoy.place, len(convoy.lineup)) if leading else None
         if not self.followed or (leading and not self._too_soon(due, ahead, heard.behind)):
             self._grade = due
+        protection.spacing.trusting = self.coupled or self.parting  # a stranger's promise may end any time
         protection.advise(tick, speed, self._grade, self.close)
         if self.parting and ahead is not None and protection.active:
             self._free.update(tick, ahead, speed, due, protection.horizon)

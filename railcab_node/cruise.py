@@ -29,7 +29,7 @@ NEARBY: Final = 50.0  # m within which a follower is worth driving gently for
 RESERVE: Final = 0.03  # ... this many m/s, and
 WAITING_GAIN: Final = 0.2  # ... this many for each metre by which the last member is behind its place ...
 WAITING_SLACK: Final = 0.2  # ... beyond this many,
-WAITING_SHARE: Final = 0.25  # ... up to this share of the limit
+WAITING_SHARE: Final = 0.2  # ... up to this share of the limit
 WAITING_ACCELERATION: Final = (
     0.05  # m/s² that it leaves to a straggler at full thrust, for each metre up to one
 )

@@ -25,6 +25,8 @@ SILENCE_FACTOR: Final = 2.5  # ... and this many times the time since it was las
 LOST_BEACONS: Final = 2
 PREVIEW: Final = 8.0  # s of track ahead whose gradients are allowed for already
 RELAXATION: Final = 1.5  # s over which the advised gap falls
+SMOOTHING: Final = 1.0  # s
+ANTICIPATION: Final = 4.0  # s of the acceleration ahead that are allowed for already
 PROBE_SPEED: Final = 0.25  # m/s
 CAUTION: Final = 1.25
 LOOSE_GAP: Final = 2.0  # m kept behind a stranger or a failed cab, plus ...
@@ -48,7 +50,8 @@ class Slack:
 class Spacing:
     def __init__(self, site: Site, route: Route, own: Odometry, trusting: bool = True) -> None:
         """Unless `trusting`, the advice is for when the vehicle ahead promises nothing."""
-        self._trusting = trusting
+        self.trusting = trusting
+        self._gathering = 0.0  # the acceleration ahead, smoothed
         self._site = site
         self._own = own
         self._ours = BrakingBounds(own.sheet, route)
@@ -68,6 +71,10 @@ class Spacing:
                 vehicle_ahead,
                 BrakingBounds(vehicle_ahead.start.type, vehicle_ahead.way),
             )
+        heard = 0.0 if vehicle_ahead.beacon is None else vehicle_ahead.beacon.acceleration
+        self._gathering += (heard - self._gathering) * min(1.0, (tick - self._tick) * site.step / SMOOTHING)
+        gathering = max(0.0, self._gathering - JITTER / 2)  # we will do the same, and then need more room
+        speed = min(speed + gathering * ANTICIPATION, max(speed, own.sheet.max_speed))
         ours, theirs = self._ours, self._theirs
         reach = speed * PREVIEW + speed * speed / (2.0 * ours.sure_anywhere)
         ours.cover(own.position, own.position + reach + speed * (horizon or 0.0))
@@ -75,7 +82,7 @@ class Spacing:
         theirs.cover(here, here + reach + min(max(bounds.gap, 0.0), reach) + vehicle_ahead.start.type.length)
         silence = max(0.0, (tick - bounds.renewed) * site.step - site.radio_period)
         promised, braking = 0.0, theirs.worst
-        if bounds.promises and self._trusting:
+        if bounds.promises and self.trusting:
             promise = bounds.promises[-1]
             promised = (promise.until - tick) * site.step - HORIZON_ALLOWANCE - SILENCE_FACTOR * silence
             if promised <= own.sheet.actuator_delay:  # it would end before any answer could act
@@ -85,7 +92,7 @@ class Spacing:
         fallback = braking_to_rest(ours.sure)
         if grade is not None:
             fallback = Phase((promised if horizon is None else horizon) + site.step, -grade, fallback)
-        phases = Phase(own.sheet.actuator_delay + site.step, JITTER, fallback)
+        phases = Phase(own.sheet.actuator_delay + site.step, JITTER + gathering, fallback)
         gap = math.inf
         speed_error = 0.0
         for slack in self._slacks(vehicle_ahead, speed, braking):

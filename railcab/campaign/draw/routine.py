@@ -13,7 +13,7 @@ from railcab_core.vehicles.cabs import CAB_TYPES
 
 MOST_CABS = 6
 STEP = 0.1  # s
-ORDERS_END, CLOSED_UP = 70.0, 170.0  # s
+FORMED, ORDERS_END, CLOSED_UP = 75.0, 100.0, 200.0  # s
 SERVICE_RATE = 0.7  # m/s²
 STEEPEST = 0.025
 SEGMENT = (8.0, 40.0)  # s of travel
@@ -111,7 +111,7 @@ def _orders(
         form = {"do": "form_convoy", "vehicles": convoy}
         orders.append({"at": chance.choice((0.0, 0.0, at(0.0, 10.0)))} | form)
         if chance.random() < 0.5:
-            leaving, moment = chance.choice((convoy, [chance.choice(convoy)])), at(25.0, 50.0)
+            leaving, moment = chance.choice((convoy, [chance.choice(convoy)])), at(FORMED, ORDERS_END - 15.0)
             orders.append({"at": moment, "do": "dissolve_convoy", "vehicles": leaving})
-            orders.append({"at": at(moment + 1.0, ORDERS_END)} | form)
+            orders.append({"at": at(moment + 1.0, moment + 15.0)} | form)
     return orders

@@ -162,7 +162,10 @@ def test_a_scenario_can_expect_gentle_braking(limit, verdict):
 
 
 def test_a_cab_plans_a_stop_on_a_climb_with_its_reserve():
-    track = {"segments": [{"length": 60}, {"length": 25, "gradient": 0.07}, {"length": 60}], "stops": [78, 130]}
+    track = {
+        "segments": [{"length": 60}, {"length": 25, "gradient": 0.07}, {"length": 60}],
+        "stops": [78, 130],
+    }
     plan = {"at": 0, "do": "follow_plan", "vehicle": "a", "dwell": 2}
     result = simulate([cab("a", 20)], 90, plan, track=track, step=0.1, expect={"arrival": True})
     assert (result.summary["verdict"], result.summary["warnings"]) == ("pass", [])
