@@ -120,7 +120,9 @@ class Cruise:
     def _allowed(self, own: Odometry) -> float:
         cab, tail, braking = self._cab, self.tail, self.planned_deceleration
         allowed = min(cab.max_speed, tail.top_speed) if tail.led else cab.max_speed
-        lead = own.position + own.position_error + own.speed * SETTLING_TIME / self.gain
+        # A leader brakes as early as its slowest member would, or that one would fall behind.
+        gain = min(self.gain, DELAY_MARGIN / (tail.actuator_delay + self._step)) if tail.led else self.gain
+        lead = own.position + own.position_error + own.speed * SETTLING_TIME / gain
         horizon = lead + allowed * allowed / (2 * braking)
         rear = own.position - own.position_error - cab.length - tail.length
         for limit in self._route.limits(rear, horizon, allowed):

@@ -77,7 +77,7 @@ def _column(
         target = round(min(sheet["max_speed"], top * chance.uniform(0.6, 1.1)), 1)
         cab = {"id": name, "type": sheet, "position": round(position, 2), "speed": round(speed, 1)}
         cabs.insert(0, cab | {"target_speed": target})
-        position += (loose_gap(speed) + speed + speed * speed / 4.0) * chance.uniform(0.9, 1.5)
+        position += (loose_gap(speed) + speed + speed * speed / 8.0) * chance.uniform(0.9, 1.5)
     return cabs
 
 
