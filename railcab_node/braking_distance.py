@@ -9,7 +9,7 @@ acceleration makes a disturbance shrink from cab to cab.
 from typing import Final
 
 from railcab_core.onboard.approach import approach
-from railcab_node.closing import pressed, service_floor
+from railcab_node.closing import pressed, service_floor, stop_behind
 from railcab_node.situation import Situation
 
 # All assumed.
@@ -40,7 +40,7 @@ def follow_reference(
     headway += s.headway
     # A leader that differs much from the cab ahead says nothing about what that cab will do.
     apart = abs(s.leader_speed - s.ahead_speed) + abs(s.leader_acceleration - s.ahead_acceleration) / 2
-    trust = min(1.0, max(0.0, 2.0 - 4.0 * apart))
+    trust = 0.0 if s.in_doubt else min(1.0, max(0.0, 2.0 - 4.0 * apart))
     # The same goes for a cab ahead that is far from its place.
     trust *= min(1.0, max(0.0, 2.0 - s.ahead_lag / LARGE_LAG))
     weight = 0.0 if headway else leader_weight * trust
@@ -64,7 +64,7 @@ def follow_reference(
         closing, slope = approach(behind, deceleration, deceleration / position_gain)
         slow = s.leader_speed - s.speed
         wanted = min(wanted, s.leader_acceleration + speed_gain * (slow + closing) + slope * slow)
-    return max(wanted, service_floor(s, ahead_acceleration))
+    return max(min(wanted, stop_behind(s)), service_floor(s, ahead_acceleration))
 
 
 def _closing_speed(

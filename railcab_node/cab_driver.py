@@ -211,6 +211,7 @@ class CabDriver(Driver):
             cooperative=partner and beacon is not None and not coupling.parting,
             delay=self._cruise.delay,
             headway=headway,
+            in_doubt=beacon is None or not sound,
             seen_acceleration=ahead.seen,
         )
 

@@ -3,6 +3,7 @@
 import math
 from typing import Final
 
+from railcab_core.safety.spacing import LOOSE_GAP
 from railcab_node.situation import Situation
 
 # All assumed.
@@ -12,6 +13,7 @@ SERVICE_BRAKING: Final = 0.65  # m/s² beyond which a cab brakes only if it must
 NEEDED_SHARE: Final = 0.6  # of the advised gap; the rest is slack for sensors and the radio
 LEEWAY: Final = 0.15  # m/s² by which it may brake less than is needed, for a while ...
 LEEWAY_ROOM: Final = 0.5  # ... if it has this many metres of room
+EARLY_BRAKING: Final = 0.5  # m/s² that a stop behind a stranger may come to need before the cab begins it
 LEAST_ROOM: Final = 0.05  # m
 CREEP: Final = 0.02  # m/s
 
@@ -40,7 +42,7 @@ def resting(situation: Situation, error: float) -> bool:
 
 def pressed(situation: Situation) -> bool:
     """Whether the supervisor needs more room, and the vehicle ahead will not wait for that."""
-    return not situation.cooperative and situation.gap < situation.safe_gap
+    return situation.in_doubt and situation.gap < situation.safe_gap
 
 
 def service_floor(situation: Situation, ahead_acceleration: float) -> float:
@@ -52,3 +54,13 @@ def service_floor(situation: Situation, ahead_acceleration: float) -> float:
     room = s.gap - NEEDED_SHARE * s.safe_gap - closing * s.delay
     needed = ahead_acceleration - closing * closing / (2.0 * max(room, LEAST_ROOM))
     return min(-SERVICE_BRAKING, needed + LEEWAY * min(1.0, max(0.0, room) / LEEWAY_ROOM))
+
+
+def stop_behind(situation: Situation) -> float:
+    """The most that a cab may accelerate, if it is to stop gently behind a stranger that goes on braking to rest."""
+    s = situation
+    if s.cooperative or s.ahead_acceleration > -0.1 or s.speed <= s.ahead_speed:
+        return math.inf
+    theirs = s.ahead_speed * s.ahead_speed / (-2.0 * s.ahead_acceleration)
+    needed = s.speed * s.speed / (2.0 * max(LEAST_ROOM, theirs + max(0.0, s.gap - LOOSE_GAP)))
+    return max(-SERVICE_BRAKING, -needed + 4.0 * max(0.0, EARLY_BRAKING - needed))

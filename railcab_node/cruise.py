@@ -22,6 +22,9 @@ CONVOY_ACCELERATION: Final = 0.5  # either way: within the softest promise, and 
 CONVOY_THRUST_SHARE: Final = 0.7
 CONVOY_JERK: Final = 0.8  # m/s³
 PLANNED_DECELERATION: Final = 0.35
+LATE_DECELERATION: Final = 0.57  # for a leader that finds a limit too near: just within its promise
+LATE_SHARE: Final = 1.1  # times what is needed ...
+LATE_MARGIN: Final = 2.0  # ... to meet it this many seconds early
 SETTLING_TIME: Final = 4.0  # s by which a lower limit is reached early
 BUFFER_CLEARANCE: Final = 1.0  # m
 NEARBY: Final = 50.0  # m within which a follower is worth driving gently for
@@ -65,6 +68,7 @@ class Cruise:
         self._step = step = setup.site.step
         self._route = route
         self._last = 0.0
+        self._overdue = 0.0  # the deceleration that the limits ahead need by now
         self._own_scale = self._scale = rate_scale(cab)
         self.gain = min(SPEED_GAIN, DELAY_MARGIN / (cab.actuator_delay + step))
         self.delay = cab.actuator_delay + step + setup.site.radio_period / 4  # of a loop on the vehicle ahead
@@ -97,6 +101,7 @@ class Cruise:
         wanted = min(wanted, gain * (self._allowed(own) - speed))
         if halt < math.inf:
             room = halt - own.position - own.position_error
+            self._note_need(own.speed, 0.0, room)
             wanted = min(wanted, stop_within(room, own.speed, self.planned_deceleration, gain))
         if not leading:
             return min(most, max(-SERVICE_DECELERATION, wanted))
@@ -110,12 +115,18 @@ class Cruise:
         # Those that close up have to brake by their own closing speed as well.
         softest = gentle + (self.planned_deceleration - gentle) * straggling
         softest = max(self.planned_deceleration, softest / (1.0 + SLOW_BRAKING * slowness))
+        softest = max(softest, min(LATE_SHARE * self._overdue, LATE_DECELERATION * self._scale))
         wanted = max(max(-softest, last - change), wanted)
         return min(min(max(most, last - change), last + change), wanted)
 
     def commanded(self, acceleration: float) -> None:
         """Tell the loop what was in the end asked of the drive."""
         self._last = acceleration
+
+    def _note_need(self, speed: float, limit: float, room: float) -> None:
+        if speed > limit and room > 0.0:
+            room = max(room / 2, room - speed * LATE_MARGIN)
+            self._overdue = max(self._overdue, (speed * speed - limit * limit) / (2.0 * room))
 
     def _allowed(self, own: Odometry) -> float:
         cab, tail, braking = self._cab, self.tail, self.planned_deceleration
@@ -125,7 +136,9 @@ class Cruise:
         lead = own.position + own.position_error + own.speed * SETTLING_TIME / gain
         horizon = lead + allowed * allowed / (2 * braking)
         rear = own.position - own.position_error - cab.length - tail.length
+        self._overdue = 0.0
         for limit in self._route.limits(rear, horizon, allowed):
+            self._note_need(own.speed, limit.speed, limit.begin - own.position - own.position_error)
             allowed = min(
                 allowed, math.sqrt(limit.speed * limit.speed + 2 * braking * max(0.0, limit.begin - lead))
             )

@@ -28,4 +28,5 @@ class Situation:
         0.0  # of the vehicle ahead, as far as the sensors show more than the radio tells
     )
     headway: float = 0.0  # s by which `wanted_gap` grows with own speed, once there is room to use that
+    in_doubt: bool = False  # the vehicle ahead is not heard, has failed, or is making an emergency stop
     kept_gap: float | None = None  # a controller that aims at a gap of its own may note it here

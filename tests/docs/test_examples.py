@@ -88,5 +88,5 @@ def test_an_example_runs_as_its_first_line_says(example):
 
 
 def test_the_stored_scenario_of_format_1_still_runs():
-    stored = ROOT / "tests" / "recording" / "format-1" / "scenario.yaml"
+    stored = ROOT / "tests" / "railcab" / "recording" / "format-1" / "scenario.yaml"
     assert railcab.run(stored, mode="inproc").summary["verdict"] == "pass"

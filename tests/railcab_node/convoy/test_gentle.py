@@ -169,3 +169,14 @@ def test_a_cab_plans_a_stop_on_a_climb_with_its_reserve():
     plan = {"at": 0, "do": "follow_plan", "vehicle": "a", "dwell": 2}
     result = simulate([cab("a", 20)], 90, plan, track=track, step=0.1, expect={"arrival": True})
     assert (result.summary["verdict"], result.summary["warnings"]) == ("pass", [])
+
+
+def test_a_convoy_that_starts_near_a_limit_meets_it_at_the_service_rate():
+    fleet = column(2, 9.5, 1, front=50)
+    track = {"segments": [{"length": 150}, {"length": 300, "speed_limit": 2}]}
+    assert_calm(simulate(fleet, 25, form(fleet), track=track, step=0.1))
+
+
+def test_strangers_begin_to_brake_as_soon_as_the_cab_ahead_does():
+    fleet = [cab("a", 100, 9.5), cab("b", 77, 9.5), cab("c", 62, 9.5)]
+    assert_calm(simulate(fleet, 30, {"at": 2, "do": "set_speed", "vehicle": "a", "speed": 0.3}, step=0.1))

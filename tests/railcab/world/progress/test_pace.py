@@ -6,7 +6,7 @@ from tests.simulation import cab, column, form, line, rows
 DEAD = at(1, "stator_fault", start=0, end=3000)
 SINE = at(2, "follow_sine", vehicle="a", speed=9, amplitude=0.3, frequency=0.2)
 TRACE = at(0, "follow_trace", vehicle="a", trace={"times": [0, 6, 40], "speeds": [0, 9, 9]})
-PAIR = column(2, 5.0, 2)
+PAIR = column(2, 5.0, 0.5)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 import railcab
 from railcab.scenario import load_scenario
 from railcab.world.monitors.progress.radio_times import radio_times
-from railcab.world.radio.channel import Link
+from railcab.world.radio.channel import Link, Mailbox
 from railcab.world.setups import survey
 from tests.railcab.world.progress.warned import at, kinds, run, texts
 from tests.simulation import cab, line
@@ -42,7 +42,7 @@ def test_a_chosen_time_that_is_rounded_by_over_a_quarter_is_told(radio, events, 
 def test_the_times_told_are_those_of_the_channel(delay, jitter):
     radio = {"period": 0.13, "delay": delay, "jitter": jitter}
     scenario = load_scenario({"duration": 1, "track": line(), "vehicles": ALONE, "radio": radio})
-    link = Link(scenario, "a", "track")
+    link = Link(scenario, "a", "track", Mailbox())
     delays = [link.carry(tick)[0] * 0.05 for tick in range(500)]
     measured = [survey(scenario).ticks(0.13) * 0.05, min(delays), max(delays) - min(delays)]
     assert [time.in_effect for time in radio_times(scenario)] == pytest.approx(measured)
