@@ -16,7 +16,9 @@ from railcab_node.situation import Situation
 SMALL_LAG: Final = 0.04  # m
 LARGE_LAG: Final = 0.3  # m, beyond which the cab ahead is itself closing up
 CLOSING_SHARE: Final = 0.25  # of the emergency deceleration, at most
-SOFTNESS: Final = 0.4
+SOFTNESS: Final = 0.4  # share of the speed gain that is given up
+SOFTNESS_AFAR: Final = 0.6  # likewise, in full from twice ...
+DISTANT: Final = 3.0  # ... this many metres
 # A gap closes with the time of an emergency stop as its time constant, which is 37 s at 160 km/h. Under a supervisor,
 # which works out the room that is really needed, no more than this counts.
 LONGEST_STOP: Final = 5.0  # s
@@ -47,6 +49,14 @@ def follow_reference(
     # Without the leader, each cab would add to the jitter of the one ahead. With room to spare it answers more softly.
     softness = SOFTNESS * (1.0 - trust) * min(1.0, max(0.0, (s.gap - s.safe_gap) / LARGE_LAG))
     speed_gain *= 1.0 - softness
+    if (
+        s.in_doubt
+    ):  # far away the sensors are noisy, and with no radio there may be no motor: the brake would chatter
+        distant = min(1.0, max(0.0, s.gap / DISTANT - 1.0)) * max(
+            0.0, 1.0 - abs(ahead_acceleration) / ROOM_BRAKING
+        )
+        speed_gain *= 1.0 - SOFTNESS_AFAR * distant
+        ahead_acceleration -= SOFTNESS_AFAR * distant * s.seen_acceleration
     lag = s.ahead_lag * min(1.0, max(0.0, 2.0 - abs(s.ahead_lag) / SMALL_LAG))
     closing, slope = _closing_speed(s, s.gap - kept + weight * lag, position_gain, deceleration)
     feed_forward = ahead_acceleration + (weight + softness) * (s.leader_acceleration - s.ahead_acceleration)

@@ -180,3 +180,10 @@ def test_a_convoy_that_starts_near_a_limit_meets_it_at_the_service_rate():
 def test_strangers_begin_to_brake_as_soon_as_the_cab_ahead_does():
     fleet = [cab("a", 100, 9.5), cab("b", 77, 9.5), cab("c", 62, 9.5)]
     assert_calm(simulate(fleet, 30, {"at": 2, "do": "set_speed", "vehicle": "a", "speed": 0.3}, step=0.1))
+
+
+def test_a_long_blackout_on_a_descent_does_not_make_the_brake_chatter():
+    fleet = [cab(name, 200 - 20 * place, 8, type="full_size") for place, name in enumerate("abc")]
+    silence = {"at": 5, "do": "radio_loss", "for": 70}
+    result = simulate(fleet, 70, form(fleet), silence, track=line(gradient=-0.02), step=0.1)
+    assert "brake_chatter" not in [warning["kind"] for warning in result.summary["warnings"]]
