@@ -17,7 +17,7 @@ SMALL_LAG: Final = 0.04  # m
 LARGE_LAG: Final = 0.3  # m, beyond which the cab ahead is itself closing up
 CLOSING_SHARE: Final = 0.25  # of the emergency deceleration, at most
 SOFTNESS: Final = 0.4  # share of the speed gain that is given up
-SOFTNESS_AFAR: Final = 0.6  # likewise, in full from twice ...
+SOFTNESS_AFAR: Final = 0.8  # likewise, in full from twice ...
 DISTANT: Final = 3.0  # ... this many metres
 # A gap closes with the time of an emergency stop as its time constant, which is 37 s at 160 km/h. Under a supervisor,
 # which works out the room that is really needed, no more than this counts.

@@ -40,7 +40,7 @@ MOST_VEHICLES = 5
 MOST_VEHICLE_TICKS = 6000  # a run in the shortest steps is cut short
 MOST_SEGMENTS = 150  # beyond them, the rest of a line is one segment
 TEETH = (0.5, 6.0)  # s of travel over one segment of a sawtooth
-BRANCH = (1.05, 6.0)  # its length, in fouling zones: some sidings are too short for a vehicle to get clear
+BRANCH = ((1.05, 6.0), (2.0, 2.3))  # its length, in fouling zones: some sidings are too short to get clear in
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +111,7 @@ def draw_extreme(chance: Random, ranges: Ranges) -> dict[str, Any]:
         ends = accepted(BranchSpec)["fouling"]
         fouling = anywhere(chance, ends.low, ends.high, 14.0) if chance.random() < oddness else 14.0
         longest, weakest = max(cab.length for cab in types), min(cab.brake_deceleration for cab in types)
-        forks = Forks(fouling, BRANCH, longest, weakest, pace, ground.segments, parked=True)
+        forks = Forks(fouling, chance.choice(BRANCH), longest, weakest, pace, ground.segments, parked=True)
         place = draw_junctions(chance, forks, track, vehicles)
 
     # A cab that joins is a copy of one in the line, and a parked one has the default type.

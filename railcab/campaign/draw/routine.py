@@ -30,7 +30,7 @@ def draw_routine(chance: Random, ranges: Ranges) -> dict[str, Any]:
     speed = chance.choice((0.0, 0.5)) * min(top, *(sheet["max_speed"] for sheet in types))
     joining = chance.randint(1, count - 1) if chance.random() < ranges.junctions else 0
     main = _column(chance, types[joining:], ascii_lowercase, speed, top)
-    ramp = _column(chance, types[:joining], ascii_lowercase.upper(), speed, top)
+    ramp = _column(chance, types[:joining], ascii_lowercase[MOST_CABS:], speed, top)
     start = max(cab["position"] for cab in main + ramp) + 12.0 * speed + speed * speed
     segments = [{"length": round(start + 20.0)}]
     track: dict[str, Any] = {"segments": segments + _segments(chance, top, 1.3 * top * CLOSED_UP)}

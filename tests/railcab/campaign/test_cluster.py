@@ -98,7 +98,7 @@ def scheduler():
 
 
 def test_a_worker_with_an_older_railcab_is_refused_before_any_run(cli, saved, scheduler):
-    (copy_of_the_source("old") / "railcab/campaign/build.py").unlink()
+    (copy_of_the_source("old") / "railcab/runners/build.py").unlink()
     with worker(scheduler.scheduler_address, "dusty", "old"):
         scheduler.wait_for_workers(1, timeout=120)
         answer = cli(f"campaign {saved(SWEEP)} --out out --scheduler {scheduler.scheduler_address}")

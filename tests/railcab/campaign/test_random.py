@@ -8,11 +8,15 @@ import pytest
 
 from railcab.campaign import run_campaign
 from railcab.campaign.draw import Ranges, draw, draw_scenario
+from railcab.campaign.draw.fleet import line_up
 from railcab.campaign.draw.limits import accepted
 from railcab.campaign.plan import Plan
 from railcab.campaign.trial import try_scenario
 from railcab.scenario import load_scenario
 from railcab.scenario.vehicles import CabSpec
+from railcab_core.track.layout import Segment, Track
+from railcab_core.track.route import Route
+from railcab_core.vehicles.sheet import VehicleType
 from tests.railcab.campaign.tiny import PAIR, QUICK
 
 
@@ -157,5 +161,7 @@ def test_a_controller_that_is_set_replaces_the_drawn_ones():
         assert not any(cab.controller for cab in scenario.vehicles)
 
 
-def test_a_draw_whose_brakes_cannot_hold_its_descent_is_drawn_again():
-    assert draw(1, 284, Ranges(extreme=0.6)).scenario.vehicles
+def test_no_fleet_is_lined_up_whose_brakes_cannot_hold_the_descent():
+    loop = Route(Track((Segment(900, gradient=-0.05), Segment(900, gradient=0.05)), loop=True))
+    assert line_up(loop, 0.1, [VehicleType(brake_deceleration=0.3)] * 2, 5.0, 1.0, 0.1) is None
+    assert line_up(loop, 0.1, [VehicleType()] * 2, 5.0, 1.0, 0.1) is not None
