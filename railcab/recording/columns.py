@@ -58,14 +58,13 @@ class Block:
 
     def to_batch(self) -> pa.RecordBatch:
         """For a block that has today's columns."""
-        columns, texts = self.cells.T.copy(), _strings(self.texts)
+        columns = self.cells.T.copy()
         known = ~np.isnan(columns)
         masks = np.packbits(known, axis=1, bitorder="little")
         arrays = []
         for name, kind, values, mask in zip(COLUMNS, SCHEMA.types, columns, masks, strict=True):
             if name in TEXT_COLUMNS:
-                buffers = [pa.py_buffer(mask), pa.py_buffer(np.fmax(values, 0.0).astype(np.int32))]
-                arrays.append(pa.DictionaryArray.from_buffers(kind, len(values), buffers, texts))
+                arrays.append(self._text_array(values, mask))
             elif name in FLAG_COLUMNS:
                 arrays.append(pa.Array.from_buffers(kind, len(values), [None, _bitmap(values > 0.0)]))
             else:
@@ -73,6 +72,16 @@ class Block:
                     pa.Array.from_buffers(kind, len(values), [pa.py_buffer(mask), pa.py_buffer(values)])
                 )
         return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
+
+    def _text_array(self, values: Floats, mask: NDArray[np.uint8]) -> pa.Array:
+        """Its dictionary has the texts of this column alone, since readers take them for its categories."""
+        codes = np.fmax(values, -1.0).astype(np.intp) + 1  # 0 for null
+        used = np.bincount(codes, minlength=len(self.texts) + 1) > 0
+        used[0] = False
+        numbers = np.maximum(np.cumsum(used, dtype=np.int32) - 1, 0)
+        texts = _strings([self.texts[code - 1] for code in np.flatnonzero(used)])
+        buffers = [pa.py_buffer(mask), pa.py_buffer(numbers[codes])]
+        return pa.DictionaryArray.from_buffers(_TEXT, len(values), buffers, texts)
 
 
 def repeated_text(text: str, count: int) -> pa.Array:

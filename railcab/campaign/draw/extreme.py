@@ -40,7 +40,10 @@ MOST_VEHICLES = 5
 MOST_VEHICLE_TICKS = 6000  # a run in the shortest steps is cut short
 MOST_SEGMENTS = 150  # beyond them, the rest of a line is one segment
 TEETH = (0.5, 6.0)  # s of travel over one segment of a sawtooth
-BRANCH = ((1.05, 6.0), (2.0, 2.3))  # its length, in fouling zones: some sidings are too short to get clear in
+BRANCH = (
+    (1.05, 6.0),
+    (2.01, 2.1),
+)  # its length, in fouling zones: some sidings are too short to get clear in
 
 
 @dataclass(frozen=True, slots=True)

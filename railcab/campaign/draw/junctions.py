@@ -68,7 +68,8 @@ def draw_junctions(
             least = 1.5 * run + MOST_JOINING * spacing
         branch["joins" if kind == "ramp" else "leaves"] = round((front + run) % length, 1)
         if kind == "siding":
-            branch["joins"] = round((front + run + least * chance.uniform(0.8, 1.3)) % length, 1)
+            beside = max(least * chance.uniform(0.8, 1.3), 2.1 * fouling)  # the two zones must not touch
+            branch["joins"] = round((front + run + beside) % length, 1)
         branch["segments"] = forks.segments(least)
         if kind == "ramp":
             first = sum(s["length"] for s in branch["segments"]) - run * chance.uniform(0.8, 1.2)

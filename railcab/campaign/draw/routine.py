@@ -39,7 +39,8 @@ def draw_routine(chance: Random, ranges: Ranges) -> dict[str, Any]:
         line = [{"length": round(joins + top * chance.uniform(-3.0, 3.0))}]
         track["branches"] = [{"name": "ramp", "joins": joins, "fouling": FOULING, "segments": line}]
     convoys = [[cab["id"] for cab in column] for column in (main, ramp) if column]
-    events = [event for convoy in convoys for event in _orders(chance, convoy, main + ramp, top)]
+    latest = 0.0 if ramp else 10.0  # a merge is granted early, and only a convoy that exists is kept whole
+    events = [event for convoy in convoys for event in _orders(chance, convoy, main + ramp, top, latest)]
     return {
         "duration": CLOSED_UP,
         "step": STEP,
@@ -95,10 +96,12 @@ def _segments(chance: Random, top: float, length: float) -> list[dict[str, float
 
 
 def _orders(
-    chance: Random, convoy: list[str], cabs: list[dict[str, Any]], top: float
+    chance: Random, convoy: list[str], cabs: list[dict[str, Any]], top: float, latest: float
 ) -> list[dict[str, Any]]:
-    def at(earliest: float, latest: float) -> float:
-        return round(chance.uniform(earliest, latest), 1)
+    """The convoy is first ordered at the `latest`."""
+
+    def at(begin: float, end: float) -> float:
+        return round(chance.uniform(begin, end), 1)
 
     fastest = min(top, next(cab["type"]["max_speed"] for cab in cabs if cab["id"] == convoy[0]))
     orders: list[dict[str, Any]] = []
@@ -109,7 +112,7 @@ def _orders(
         orders.append(orders[-1] | {"at": ORDERS_END + 1.0, "speed": round(0.7 * fastest, 1)})
     if len(convoy) > 1:
         form = {"do": "form_convoy", "vehicles": convoy}
-        orders.append({"at": chance.choice((0.0, 0.0, at(0.0, 10.0)))} | form)
+        orders.append({"at": chance.choice((0.0, 0.0, at(0.0, latest)))} | form)
         if chance.random() < 0.5:
             leaving, moment = chance.choice((convoy, [chance.choice(convoy)])), at(FORMED, ORDERS_END - 15.0)
             orders.append({"at": moment, "do": "dissolve_convoy", "vehicles": leaving})

@@ -93,8 +93,9 @@ def test_two_modems_among_mqtt_nodes_with_wrong_keys_and_a_restart(tmp_path, por
     def logged(text):
         return lambda truth: any(text in line.text for line in truth.log)
 
+    by_radio = {"events": [form(PAIR["vehicles"], 0.1)]}  # at time 0, it would start formed
     with bench(tmp_path) as lab:
-        (tmp_path / "pair.yaml").write_text(yaml.safe_dump(PAIR | {"modems": {"ports": ports}}))
+        (tmp_path / "pair.yaml").write_text(yaml.safe_dump(PAIR | by_radio | {"modems": {"ports": ports}}))
         monkeypatch.setenv("RAILCAB_RADIO_KEY", "the key of this run")
         world = lab.start_world("run")
         for role in (["cab", "a"], ["track"], ["control_room", "--port", "0"]):

@@ -296,7 +296,7 @@ def test_closing_the_place_of_a_cab_that_turned_off_is_no_disturbance():
 def test_a_convoy_that_never_formed_has_no_capacity(others):
     vehicles = [cab("a", 200, 4), *others]
     result = simulate(vehicles, 30, form([vehicles[0], vehicles[-1]]), step=0.1)
-    assert result.trace.role.iloc[-1] == "rear"
+    assert result.trace.role.iloc[-1] == ("rear" if len(others) == 1 else "none")
     assert result.summary["measures"]["capacity_per_hour"] is None
 
 
