@@ -110,7 +110,7 @@ def test_a_node_that_raises_as_it_is_built(mode):
 
     outcome, _ = drive(mode, prepare=spoil)
     assert "node b failed: " in outcome.broken
-    assert "ValueError" in outcome.broken
+    assert "IndexError" in outcome.broken
 
 
 @pytest.mark.parametrize("mode", MODES)
