@@ -44,7 +44,11 @@ def extreme_draws():
 
 
 def test_the_extreme_runs_of_the_safety_campaign_pass(extreme_draws):
-    trials = {scenario.name: try_scenario(scenario) for scenario in extreme_draws}
+    later = [
+        s for s in extreme_draws if int(s.name.split("-")[-1]) >= 50
+    ]  # the test of the digests has the rest
+    trials = {scenario.name: try_scenario(scenario) for scenario in later}
+    assert len(trials) > 20
     assert {name: trial.reasons for name, trial in trials.items() if trial.verdict != "pass"} == {}
 
 
