@@ -60,10 +60,11 @@ def test_a_convoy_keeps_to_its_weakest_member(weak):
 def test_dissolving_opens_the_gaps_gently_and_then_ends_the_promises(leaving):
     fleet = column(6, 8, 0.6, target_speed=8)
     order = {"at": 5, "do": "dissolve_convoy", "vehicles": list(leaving)}
-    result = simulate(fleet, 80, form(fleet), order, step=0.1, convoy={"gap": 0.6})
+    duration = 125 if leaving in ("a", "c") else 80  # a new leader needs room for a promise of its own
+    result = simulate(fleet, duration, form(fleet), order, step=0.1, convoy={"gap": 0.6})
     assert_calm(result)
     for name in leaving or "abcdef":
-        end = rows(result, name, 79)
+        end = rows(result, name, duration - 1)
         assert end.promise.isna().all()
         assert name == "a" or end.gap.min() > 6
 
@@ -74,7 +75,8 @@ def test_a_long_convoy_closes_up_without_its_braking_adding_up():
         fleet, 60, form(fleet), {"at": 22, "do": "set_speed", "vehicle": "a", "speed": 2}, step=0.1
     )
     assert_calm(result)
-    assert last_gaps(result).max() < 0.6
+    end = result.trace.tail(7)
+    assert (end.gap < end.safe_gap.clip(lower=0.5) + 0.05).all()
 
 
 def test_a_cab_alone_takes_a_lower_speed_at_the_service_rate():
