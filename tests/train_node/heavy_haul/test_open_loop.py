@@ -100,5 +100,5 @@ def test_the_built_in_scenarios_take_the_open_loop_by_name(name):
 
 
 def test_the_parameters_load_without_the_numerical_libraries():
-    code = "import sys, train_node.node; print({'numpy', 'scipy', 'piqp'} & set(sys.modules))"
+    code = "import sys, train_node.driver, train_node.controllers; print({'numpy', 'scipy', 'piqp'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
